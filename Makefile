@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint browser test-redis bench accuracy requirements
+.PHONY: run test lint browser test-redis tour bench accuracy requirements
 
 run: .venv/installed
 	$(BIN)/qnet serve $(ARGS)
@@ -21,6 +21,9 @@ browser:
 test-redis: .venv/celery/installed browser
 	sh scripts/get-redis.sh
 	.venv/celery/bin/pytest tests/redis $(ARGS)
+
+tour: .venv/installed-for-tests browser
+	$(BIN)/pytest -n 2 --dist worksteal tests/tour $(ARGS)
 
 bench: .venv/bench/installed browser
 	.venv/bench/bin/python -m benchmarks $(ARGS)

@@ -1,5 +1,6 @@
 """The qnet dashboard. `python app.py` serves it, and a WSGI server takes `app:server`."""
 
+import gc
 import sys
 from pathlib import Path
 
@@ -28,6 +29,8 @@ app = Dash(
 app.layout = shell.page()
 session.register(app)
 warm_up()
+# Otherwise each full collection walks all the libraries' objects, and every user waits for it.
+gc.freeze()
 
 if __name__ == "__main__":
     from qnet.cli import main

@@ -13,6 +13,7 @@
   let running = null;
   let finished = null;
   let timer;
+  let lastPoll;
 
   const setProps = (id, props) => window.dash_clientside.set_props(id, props);
 
@@ -64,10 +65,27 @@
   window.fetch = function (address, options) {
     const reply = plainFetch.call(window, address, options);
     if (String(options?.body).startsWith('{"output":"job-result.data"')) {
+      lastPoll = new URL(address, location.href);
       reply.then(({ status }) => status >= 400 && fail(status === 429 ? BUSY : INTERRUPTED), () => fail(INTERRUPTED));
     }
     return reply;
   };
+
+  // A page that closes gives up its job. Dash's Cancel would come too late, so this is the request that it makes.
+  window.addEventListener("pagehide", () => {
+    const job = running && lastPoll?.searchParams.get("job");
+    if (!job) return;
+    lastPoll.searchParams.set("cancelJob", job);
+    const body = JSON.stringify({
+      output: "job-cancel.id",
+      outputs: { id: "job-cancel", property: "id" },
+      inputs: [{ id: "job-cancel", property: "data", value: null }],
+      changedPropIds: ["job-cancel.data"],
+    });
+    navigator.sendBeacon(lastPoll, new Blob([body], { type: "application/json" }));
+    running = null;
+    show("stopped", "Cancelled.");
+  });
 
   qnet.local = {
     ...qnet.local,

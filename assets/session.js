@@ -62,7 +62,12 @@
     } catch {
       return failed();
     }
-    receive(response);
+    try {
+      receive(response);
+    } finally {
+      sent = null;
+      next();
+    }
   }
 
   function remember(changed) {
@@ -101,8 +106,6 @@
     document.querySelector('[aria-label="Redo"]').disabled = !future.length;
     clearTimeout(addressTimer);
     if (!response.keepAddress) addressTimer = setTimeout(writeAddress, ADDRESS_MS);
-    sent = null;
-    next();
   }
 
   function failed(status) {

@@ -1,10 +1,11 @@
-"""A bounded load test on loopback: students who each move a slider once a second, against gunicorn."""
+"""A bounded load test on loopback: students who each move a slider once a second."""
 
 import gzip
 import http.client
 import json
 import os
 import random
+import sys
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -14,11 +15,11 @@ from urllib.parse import urlencode, urlsplit
 
 import numpy as np
 
-from benchmarks.servers import gunicorn
+from benchmarks.servers import gunicorn, serving
 from benchmarks.table import Row, milliseconds, times
 from qnet.examples import FIRST, example
 
-HEADINGS = "Load | Requests | Errors | Median | 95th percentile | Against a lone user's | Target"
+HEADINGS = "Server | Load | Requests | Errors | Median | 95th percentile | Against a lone user's | Target"
 JOBS = "/_dash-update-component"
 STUDENTS, SECONDS, _TARGET = 60, 20, 5
 
@@ -89,25 +90,29 @@ def _lesson(place: str, students: int, huge: bool = False) -> tuple[list[float],
     return [seconds for seconds, _ in moves], errors
 
 
-def rows() -> Iterator[Row]:
+def _rows(server: str, address: str, processes: int) -> Iterator[Row]:
     loads = {
         "One user": (1, False),
         f"{STUDENTS} students": (STUDENTS, False),
-        "The same, beside a model of 200 stations and a million jobs": (STUDENTS, True),
+        "The same, and a huge model": (STUDENTS, True),
     }
-    with gunicorn("app:server", workers=os.cpu_count() or 2) as address:
-        lone = 0.0
-        for title, load in loads.items():
-            durations, errors = _lesson(urlsplit(address).netloc, *load)
-            median, high = np.percentile(durations, [50, 95]).tolist()
-            lone = lone or high
-            cells = (
-                title,
-                f"{len(durations):,}",
-                str(errors),
-                milliseconds(median),
-                milliseconds(high),
-                times(high / lone),
-                f"at most {times(_TARGET)}",
-            )
-            yield Row(cells, not errors and high <= _TARGET * lone)
+    lone = 0.0
+    for title, (students, huge) in loads.items():
+        durations, errors = _lesson(urlsplit(address).netloc, students, huge)
+        median, high = np.percentile(durations, [50, 95]).tolist()
+        lone = lone or high
+        # One process is not the way to serve a class that has huge models, so that row only shows what it costs.
+        has_target = processes > 1 or not huge
+        figures = f"{len(durations):,}", str(errors), milliseconds(median), milliseconds(high), times(high / lone)
+        yield Row(
+            (server, title, *figures, f"at most {times(_TARGET)}" if has_target else "no errors"),
+            not errors and (high <= _TARGET * lone or not has_target),
+        )
+
+
+def rows() -> Iterator[Row]:
+    workers = max(os.cpu_count() or 1, 2)
+    with gunicorn("app:server", workers=workers) as address:
+        yield from _rows("gunicorn", address, workers)
+    with serving(sys.executable, "-m", "qnet", "--port", 0) as address:
+        yield from _rows("`qnet serve`", address, 1)

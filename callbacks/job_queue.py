@@ -19,7 +19,8 @@ from dash import CeleryManager, DiskcacheManager
 from qnet import ModelError
 
 SECONDS = float(os.environ.get("QNET_JOB_SECONDS", 300))
-RUNNING = int(os.environ.get("QNET_JOBS", max((os.cpu_count() or 2) // 2, 1)))
+# Even a small machine runs several, or one user's long job would hold up everyone's short ones.
+RUNNING = int(os.environ.get("QNET_JOBS", max(os.cpu_count() or 1, 4)))
 WAITING = int(os.environ.get("QNET_JOBS_WAITING", 20))
 REDIS_URL = os.environ.get("QNET_REDIS_URL")
 FOLDER = Path(os.environ.get("QNET_JOB_FOLDER") or Path.home() / ".cache" / "qnet" / "jobs")

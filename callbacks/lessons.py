@@ -2,8 +2,7 @@
 
 import copy
 
-from dash import html
-
+from layouts import html
 from layouts import lessons as layout
 from qnet import ModelError
 from qnet.examples.lessons import lesson, lessons

@@ -42,7 +42,8 @@ def sweep(view: View, axes: int = 1) -> blocks.Children:
         each.key: each for each in parameters(network, len(network.stations) * len(network.classes) <= _MOST_OPTIONS)
     }
     with suppress(qnet.ModelError):
-        known |= {key: each for key in [view.text(f"{stem}.x.parameter")] if (each := find_parameter(network, key))}
+        if (key := view.text(f"{stem}.x.parameter")) and key not in known:
+            known[key] = find_parameter(network, key)
     titles = {key: each.title for key, each in known.items()}
     first = known[view.select(f"{stem}.x.parameter", "Vary", titles)]
     chosen = [first]

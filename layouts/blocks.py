@@ -6,14 +6,15 @@ The browser redraws only the components with an id that have changed, so each pi
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from dash import dcc, html
+from dash import dcc
 from dash.development.base_component import Component
 
-from layouts import grids
+from layouts import grids, html
 from layouts.attributes import action, attributes
 from layouts.controls import button, lazy
 from layouts.glossary import term
 from qnet.examples import example
+from qnet.plots.description import description
 from qnet.plots.style import Figure, enlarged
 from qnet.studies.tables import Table
 
@@ -68,7 +69,7 @@ def chart(name: str, title: str, figure: Figure | str, **options: Any) -> html.S
     return card(
         name,
         title,
-        lazy(name, graph, height=figure["layout"]["height"]),
+        lazy(name, graph, f"{title}. {description(figure)}", height=figure["layout"]["height"]),
         html.Div(saving, className="saving"),
         **options,
     )

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import html
 from dash.development.base_component import Component
 
+from layouts import html
 from layouts.attributes import action, attributes
 from layouts.glossary import term
 
@@ -67,9 +67,13 @@ def segments(field: str, value: str, options: Options, label: str) -> Component:
     return dmc.SegmentedControl(id={"field": field}, value=value, data=_data(options), size="xs", **named)
 
 
-def lazy(name: str, content: Component, **size: float) -> html.Div:
-    """Room for a chart or a grid, which the browser draws only while it is in view."""
-    return html.Div(content, id=f"{name}-frame", className="lazy", style=size)
+def lazy(name: str, content: Component, words: str = "", **size: float) -> html.Div:
+    """Room for a chart or a grid, which the browser draws only while it is in view.
+
+    A screen reader gets the `words`, if there are any, in place of the content.
+    """
+    spoken = attributes(role="img", aria_label=words) if words else {}
+    return html.Div(content, id=f"{name}-frame", className="lazy", style=size, **spoken)
 
 
 def labelled(label: str, *inputs: Component | None, look: str = "row") -> html.Div:

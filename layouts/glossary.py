@@ -1,7 +1,6 @@
 """The terms of the field, each with the tooltip that explains it."""
 
-from dash import html
-
+from layouts import html
 from layouts.attributes import attributes
 
 TERMS = {

@@ -1,7 +1,8 @@
 """A lesson's step, above the editor."""
 
-from dash import dcc, html
+from dash import dcc
 
+from layouts import html
 from layouts.attributes import attributes
 from layouts.blocks import Children
 from layouts.controls import button, icon_button

@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from dash import html
-
+from layouts import html
 from layouts.blocks import Children, placeholder
 
 

@@ -1,6 +1,7 @@
 """Serve the dashboard, from a checkout or from the installed package."""
 
 import importlib
+import logging
 import os
 import sys
 from pathlib import Path
@@ -33,6 +34,7 @@ def serve(application: Any, host: str = HOST, port: int = PORT) -> None:
         raise ModelError(
             f"Cannot serve on {host}, port {port}: {error}. Choose another with --port or --host."
         ) from None
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # It warns whenever a request has to wait.
     port = getattr(server, "effective_port", port)
     print(
         f"qnet is running at http://{f'[{host}]' if ':' in host else host}:{port}{url_prefix()} (Ctrl+C stops it)",

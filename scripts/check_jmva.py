@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element
 
 import qnet
 from qnet.formats import jmva
-from qnet.model.parameters import find_parameter
+from qnet.model.parameters import with_parameter
 
 EXACT_ALGORITHMS = {"MVA", "RECAL", "CoMoM", "MoM", "Tree MVA", "Tree Convolution"}
 TOLERANCE = 1e-6
@@ -52,12 +52,10 @@ def check(path: Path) -> tuple[bool, str]:
         imported, blocks = jmva.read_jmva(path.read_bytes()), jmva.parse(path.read_bytes()).findall("solutions")
         compared: list[tuple[str, float, float]] = []
         for block in blocks:
-            model = imported.network.to_dict()
-            if imported.sweep and block.get("iteration"):
-                find_parameter(imported.network, imported.sweep[0]).write(
-                    model, imported.sweep[1][int(block.get("iteration", 0))]
-                )
-            compared += figures(qnet.solve(qnet.load(model)), block)
+            network = imported.network
+            if imported.sweep and (iteration := block.get("iteration")):
+                network = with_parameter(network, imported.sweep[0], imported.sweep[1][int(iteration)])
+            compared += figures(qnet.solve(network), block)
     except qnet.ModelError as error:
         return True, f"refused: {error}"
     wrong = [each for each in compared if not abs(each[1] - each[2]) <= TOLERANCE * max(abs(each[1]), 1e-9)]

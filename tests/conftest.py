@@ -7,6 +7,8 @@ from hypothesis import HealthCheck, settings
 
 from benchmarks.browser import chromium_options
 
+# The test workers fill the cores already, and a BLAS that spins for its threads then runs many times slower.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
 os.environ["QNET_JOB_FOLDER"] = tempfile.mkdtemp(prefix="qnet-jobs-")
 atexit.register(shutil.rmtree, os.environ["QNET_JOB_FOLDER"], ignore_errors=True)
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import plotly.graph_objects as go
 import pytest
+from dash import html
 from plotly.io.json import to_json_plotly
 
 from callbacks.drawing import draw, to_json
@@ -100,6 +101,8 @@ def test_a_tab_draws_valid_figures_or_says_why_not(key, tab, study):
     assert "fault" not in ids
     assert {"finding", "placeholder"} & set(ids)
     for each in drawn:
+        if each["namespace"] == "dash_html_components":
+            getattr(html, each["type"])(**each["props"])
         if isinstance(words := each["props"].get("children"), str):
             assert not {"nan", "inf", "None"} & set(words.replace(".", " ").split())
         if figure := each["props"].get("figure"):

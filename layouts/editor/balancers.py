@@ -1,8 +1,6 @@
 """Balancers: parallel branches, and the policy that chooses among them."""
 
-from dash import html
-
-from layouts import controls
+from layouts import controls, html
 from layouts.editor.form import Form, fold
 from qnet.model.edits import names
 from qnet.model.network import POLICIES

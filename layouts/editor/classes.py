@@ -2,9 +2,7 @@
 
 from typing import Any
 
-from dash import html
-
-from layouts import controls
+from layouts import controls, html
 from layouts.editor.form import Form, section
 from qnet.formatting import round_up
 from qnet.model import limits

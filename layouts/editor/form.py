@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-from dash import html
 from dash.development.base_component import Component
 
-from layouts import controls
+from layouts import controls, html
 from layouts.attributes import action, attributes
 from qnet.model.arrays import Arrays
 from qnet.model.draft import Draft, cell_text

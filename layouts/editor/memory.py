@@ -1,8 +1,6 @@
 """The memory limit."""
 
-from dash import html
-
-from layouts import controls
+from layouts import controls, html
 from layouts.editor.form import Form, fold
 
 

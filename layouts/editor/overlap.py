@@ -1,8 +1,6 @@
 """Overlap of a job's CPU and I/O work."""
 
-from dash import html
-
-from layouts import controls
+from layouts import controls, html
 from layouts.editor.form import Form, fold
 from qnet.model.edits import names
 

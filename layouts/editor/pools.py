@@ -1,8 +1,6 @@
 """Pools: stations that share processors."""
 
-from dash import html
-
-from layouts import controls
+from layouts import controls, html
 from layouts.editor.form import Form, fold
 from qnet.model.edits import names
 

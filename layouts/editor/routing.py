@@ -1,8 +1,6 @@
 """One class's routing, as a table of probabilities from each row to each column."""
 
-from dash import html
-
-from layouts import controls, grids
+from layouts import controls, grids, html
 from layouts.editor.form import Form, fold
 from qnet.model.draft import cell_text
 from qnet.model.edits import names

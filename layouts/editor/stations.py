@@ -2,9 +2,7 @@
 
 from typing import Any
 
-from dash import html
-
-from layouts import controls, grids
+from layouts import controls, grids, html
 from layouts.editor.form import Form, fold, section, shown_name
 from qnet.formatting import number
 from qnet.model.draft import cell_text

@@ -1,6 +1,6 @@
 """The numbers of a model that a what-if can vary, each under a key such as `servers:CPU`."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -31,13 +31,20 @@ class Parameter:
 
 
 def with_parameter(network: Network, key: str, value: float) -> Network:
-    find_parameter(network, key).write(model := network.to_dict(), value)
+    return with_values(network, [(find_parameter(network, key), value)])
+
+
+def with_values(network: Network, values: Iterable[tuple[Parameter, float]]) -> Network:
+    """A station's time is set before its speed is applied to it, and a total before its mix, in whatever order."""
+    model = network.to_dict()
+    for parameter, value in sorted(values, key=lambda pair: pair[0].key.startswith(("speed:", "mix:"))):
+        parameter.write(model, value)
     return build_network(model)
 
 
 def find_parameter(network: Network, key: str) -> Parameter:
     """With one class, its name may be given or left out."""
-    known = {each.key: each for each in parameters(network)}
+    known = {each.key: each for each in parameters(network, str(key).startswith(("service_time:", "visits:")))}
     short = str(key).removesuffix(f":{network.class_names[0]}") if len(network.classes) == 1 else key
     if key not in known and short not in known:
         raise ModelError(f"The model has no parameter {quoted(key)}. {suggestion(str(key), list(known)[:2000])}")

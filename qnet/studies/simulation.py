@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from scipy import special
+
 from qnet import formatting
 from qnet.model.arrays import Arrays
 from qnet.model.errors import ModelError
@@ -56,11 +58,11 @@ class Check:
     half_width: float
     analytic: float | None
 
-    @property
-    def agrees(self) -> bool:
-        return self.analytic is not None and abs(self.simulated - self.analytic) <= self.half_width + 1e-6 * abs(
-            self.analytic
-        )
+    def holds(self, wider: float = 1) -> bool:
+        """Whether the interval, made this many times as wide, holds the analytic value."""
+        if self.analytic is None:
+            return False
+        return abs(self.simulated - self.analytic) <= wider * self.half_width + 1e-6 * abs(self.analytic)
 
 
 def checks(simulation: Simulation, analytic: Solution | None) -> list[Check]:
@@ -85,7 +87,7 @@ def check_table(found: list[Check], analytic: Solution | None) -> Table:
         ["Figure", "Simulated", "95 % interval", *([f"Analytic ({analytic.standing})", "Inside"] if analytic else [])]
     ]
     for check in found:
-        other = [] if check.analytic is None else [formatting.number(check.analytic), "yes" if check.agrees else "no"]
+        other = [] if check.analytic is None else [formatting.number(check.analytic), "yes" if check.holds() else "no"]
         table.append(
             [check.title, formatting.number(check.simulated), f"± {formatting.number(check.half_width, 2)}", *other]
         )
@@ -110,7 +112,11 @@ def simulation_finding(found: list[Check], analytic: Solution | None, simulation
     )
     if analytic is None:
         return f"{lead} No formula covers this model."
-    inside = sum(check.agrees for check in found)
-    return (
-        f"{lead} {inside:,} of {len(found):,} intervals hold the {'exact' if analytic.exact else 'approximate'} value."
-    )
+    inside, kind = sum(check.holds() for check in found), "exact" if analytic.exact else "approximate"
+    if inside == len(found):
+        return f"{lead} All {inside:,} intervals hold the {kind} value."
+    # Bonferroni's intervals, which all hold together in at least 99 runs of 100.
+    freedom = simulation.replications - 1
+    wider = special.stdtrit(freedom, 1 - 0.005 / len(found)) / special.stdtrit(freedom, 0.975)
+    cause = "within chance" if all(check.holds(wider) for check in found) else "more than chance explains"
+    return f"{lead} {inside:,} of {len(found):,} intervals hold the {kind} value, and the misses are {cause}."

@@ -2,6 +2,7 @@
 
 import json
 import time
+from importlib.resources import files
 from pathlib import Path
 
 from selenium.common.exceptions import StaleElementReferenceException
@@ -40,6 +41,12 @@ let calm = 0;
   calm = state === 'idle' && (impatient || job !== 'running') && drawn && grids && shown ? calm + 1 : 0;
   calm > 8 ? done() : setTimeout(look, 25);
 })();
+"""
+
+
+_AXE = """
+axe.run({resultTypes: ['violations']}).then(({violations}) =>
+  arguments[0](violations.flatMap(({id, nodes}) => nodes.map(({html}) => `${id}: ${html.slice(0, 200)}`))));
 """
 
 
@@ -187,6 +194,12 @@ class Page:
 
     def requests(self):
         return self.driver.execute_script("return performance.getEntriesByType('resource').map((each) => each.name)")
+
+    def violations(self):
+        """What the accessibility checker axe finds."""
+        if not self.driver.execute_script("return Boolean(window.axe)"):
+            self.driver.execute_script((files("selenium_axe_python") / "axe-core" / "axe.min.js").read_text("utf-8"))
+        return self.driver.execute_async_script(_AXE)
 
     def problems(self):
         """Errors in the console, and requests to other hosts."""

@@ -56,17 +56,25 @@ def test_an_edit_made_while_the_server_is_down_arrives_after_its_restart(page):
     assert all("ERR_CONNECTION_REFUSED" in each or "server did not respond" in each for each in page.problems())
 
 
-def test_gunicorn_serves_under_a_prefix_and_a_killed_job_gives_a_message(page, tmp_path):
+def test_gunicorn_serves_under_a_prefix_and_jobs_end_with_their_page_or_with_a_message(page, tmp_path):
     environment = os.environ | {"QNET_URL_PREFIX": "/course/qnet", "QNET_JOB_FOLDER": str(tmp_path)}
     with gunicorn("app:server", "/course/qnet/", cwd=ROOT, env=environment) as address:
         page.address = address
         assert page.visit(address.rstrip("/")).nudge("Population of queries", 1).network.population == 13
         assert page.link.startswith(address)
         page.start_job(LONG_SWEEP)
-        (job,) = [each for each in psutil.Process().children(recursive=True) if _is_job(each, tmp_path)]
+        assert len(_jobs(tmp_path)) == 1
+        page.driver.get("about:blank")
+        page.until(lambda: not _jobs(tmp_path), 5)
+        page.start_job(LONG_SWEEP)
+        (job,) = _jobs(tmp_path)
         job.kill()
         page.until(lambda: "interrupted" in page.text("#job-message"))
         assert page.network == LONG_SWEEP.network()
+
+
+def _jobs(folder):
+    return [each for each in psutil.Process().children(recursive=True) if _is_job(each, folder)]
 
 
 def _is_job(process, folder):

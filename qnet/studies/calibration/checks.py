@@ -130,7 +130,8 @@ def _falling(frame: pd.DataFrame) -> Iterator[Finding]:
 
 def checks_finding(violations: list[Violation], tests: int) -> str:
     if not violations:
-        return f"All {formatting.count(tests, 'test')} are consistent with Little's law and with the model's bounds."
+        subject = "The test is" if tests == 1 else f"All {tests:,} tests are"
+        return f"{subject} consistent with Little's law and with the model's bounds."
     laws = list(
         dict.fromkeys(each.law if each.law.startswith("Little") else f"the {each.law.lower()}" for each in violations)
     )

@@ -16,8 +16,7 @@ from qnet.model.network import Network
 from qnet.model.selection import station_indexes
 from qnet.solvers import choice
 from qnet.solvers.product_form import complications
-from qnet.solvers.solution import Solution
-from qnet.studies.curves import overall
+from qnet.studies.curves import THOROUGH, overall, population_curve
 from qnet.studies.planning.most_load import Target
 from qnet.studies.processors.allocation import with_servers
 
@@ -102,17 +101,25 @@ class _Search:
 
     def time(self, counts: IntArray) -> float:
         if (key := counts.tobytes()) not in self.times:
-            arrays, solution = self.arrays.with_servers(self.stations, counts), None
-            try:
-                choice.check_solvable(arrays)
-                solution = choice.automatic(arrays)
-            except Overloaded:
-                pass
-            self.times[key], self.exact = self.target.time(solution), self.exact and _is_exact(solution)
+            self.times[key], exact = self._solve(self.arrays.with_servers(self.stations, counts))
+            self.exact &= exact
         return self.times[key]
 
+    def _solve(self, arrays: Arrays) -> tuple[float, bool]:
+        """The response time, and whether it is exact."""
+        if len(arrays.populations) == 1 and arrays.populations[0] and not complications(arrays):
+            # A point of the curve needs no station's own figures, which are most of a solution's work.
+            curve = population_curve(arrays, arrays.populations, THOROUGH)
+            return float(curve.response_time[0]), bool(curve.exact[0])
+        try:
+            choice.check_solvable(arrays)
+            solution = choice.automatic(arrays)
+        except Overloaded:
+            return math.inf, True
+        return self.target.time(solution), solution.exact
+
     def meets(self, counts: IntArray) -> bool:
-        return self.time(counts) <= self.target.response_time * (1 + 1e-12)
+        return self.time(counts) <= self.target.response_time * (1 + 1e-10)
 
     def fewest(self, counts: IntArray, place: int, least: int = 1) -> int:
         """The smallest count at one station that meets the target beside the others' counts."""
@@ -120,7 +127,7 @@ class _Search:
         def enough(count: int) -> bool:
             return self.meets(np.where(np.arange(len(counts)) == place, count, counts))
 
-        return bisect_left(range(counts[place]), True, least, key=enough)
+        return least if enough(least) else bisect_left(range(counts[place]), True, least, key=enough)
 
     def greedy(self) -> IntArray:
         """Start from what each station needs at the very least, and buy where the money does most."""
@@ -168,10 +175,6 @@ class _Search:
             len(arrays.closed) == 1 and (arrays.final_speeds >= arrays.peak_speeds).all()
         )
         return best, bool(not stack and self.exact and monotone and not complications(arrays))
-
-
-def _is_exact(solution: Solution | None) -> bool:
-    return solution is None or solution.exact
 
 
 def purchase_finding(network: Network, found: Purchase, target: float) -> str:

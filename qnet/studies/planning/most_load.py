@@ -9,8 +9,7 @@ from qnet.model.arrays import Arrays
 from qnet.model.errors import ModelError, Overloaded, suggestion
 from qnet.model.fields import amount_argument
 from qnet.model.network import Network
-from qnet.model.parameters import find_parameter
-from qnet.model.validation import build_network
+from qnet.model.parameters import find_parameter, with_values
 from qnet.solvers import choice
 from qnet.solvers.solution import Solution
 from qnet.studies.curves import most_jobs, overall
@@ -74,9 +73,8 @@ def most_load(network: Network, response_time: float, job_class: str | None = No
     parameter = find_parameter(network, "arrival_rate" if is_open else "population")
 
     def solved(load: float) -> Solution | None:
-        parameter.write(model := network.to_dict(), load)
         try:
-            return choice.solve(build_network(model))
+            return choice.solve(with_values(network, [(parameter, load)]))
         except Overloaded:
             if not is_open:
                 raise

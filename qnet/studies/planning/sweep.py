@@ -11,8 +11,7 @@ import pandas as pd
 from qnet import formatting
 from qnet.model.errors import ModelError, Overloaded
 from qnet.model.network import Network
-from qnet.model.parameters import Parameter, find_parameter
-from qnet.model.validation import build_network
+from qnet.model.parameters import Parameter, find_parameter, with_values
 from qnet.solvers import choice, effort
 from qnet.solvers.solution import Solution
 from qnet.studies.curves import overall
@@ -103,14 +102,8 @@ def _numbers(key: str, values: Iterable[float] | None) -> list[float]:
 
 
 def _solve_at(network: Network, varied: Sequence[Parameter], point: Sequence[float], keys: list[str]) -> dict[str, Any]:
-    model = network.to_dict()
     try:
-        # A station's time is set before its speed is applied to it, whichever of the two comes first.
-        for each, value in sorted(
-            zip(varied, point, strict=True), key=lambda pair: pair[0].key.startswith(("speed:", "mix:"))
-        ):
-            each.write(model, value)
-        solution = choice.solve(build_network(model))
+        solution = choice.solve(with_values(network, zip(varied, point, strict=True)))
     except ModelError as error:
         marks = {
             "bottleneck": None,

@@ -7,8 +7,7 @@ from qnet.model import limits
 from qnet.model.errors import ModelError
 from qnet.model.fields import amount_argument
 from qnet.model.network import Network
-from qnet.model.parameters import parameters
-from qnet.model.validation import build_network
+from qnet.model.parameters import parameters, with_values
 from qnet.solvers import choice, effort
 from qnet.studies.curves import overall
 from qnet.studies.tables import Table
@@ -40,9 +39,9 @@ def rank_upgrades(network: Network, speedup: float = SPEEDUP) -> pd.DataFrame:
     ]
     rows, exact = [], solution.exact
     for each in effort.track([each for each in options if (each.current or 0) < limits.SERVERS]):
-        (kind, _, name), model = each.key.partition(":"), network.to_dict()
-        each.write(model, value := speedup if kind == "speed" else (each.current or 0) + 1)
-        upgraded = choice.solve(build_network(model))
+        kind, _, name = each.key.partition(":")
+        value = speedup if kind == "speed" else (each.current or 0) + 1
+        upgraded = choice.solve(with_values(network, [(each, value)]))
         exact, (rate, time) = exact and upgraded.exact, overall(upgraded)
         rows.append((name, labels[kind], rate, time, rate / throughput - 1, time / response_time - 1, each.key, value))
     columns = [
