@@ -18,7 +18,15 @@ from qnet.solvers.closed import ClosedProblem
 from qnet.solvers.markov import engine
 from qnet.solvers.markov import network as network_chain
 from qnet.solvers.markov import overlap as overlap_chain
-from qnet.solvers.product_form import Reduction, active_classes, complications, concurrency, obstacles, ranks_classes
+from qnet.solvers.product_form import (
+    Reduction,
+    active_classes,
+    complications,
+    concurrency,
+    lasting_orders,
+    obstacles,
+    ranks_classes,
+)
 from qnet.solvers.simulation import replications
 from qnet.solvers.simulation.replications import Plan
 from qnet.solvers.solution import Solution
@@ -47,6 +55,7 @@ def with_remarks(solution: Solution) -> Solution:
         solution.notes.append(
             "With overlap the queues are FCFS, and the residence times add up to more than the response time."
         )
+    solution.notes.extend(lasting_orders(arrays))
     if not (active := active_classes(arrays)).all():
         empty = listing([network.class_names[index] for index in np.flatnonzero(~active)])
         sees = "would see if it met no other" if solution.measured and solution.method != "convolution" else "would see"

@@ -55,6 +55,26 @@ def obstacles(arrays: Arrays) -> dict[int, str]:
     return found
 
 
+def lasting_orders(arrays: Arrays) -> list[str]:
+    """A job that never leaves an LCFS-PR server keeps those beneath it there, so there are several steady states."""
+    notes, network = [], arrays.network
+    for index, station in enumerate(network.stations):
+        if station.discipline != "lcfs-pr" or station.is_delay or station.servers > 1 or arrays.overlaps:
+            continue
+        visiting = active_classes(arrays) & (arrays.own_demands[index] > 0)
+        staying = (
+            (arrays.populations > 0) & (arrays.think_times == 0) & (np.count_nonzero(arrays.own_demands, axis=0) == 1)
+        )
+        if visiting.sum() > 1 and (visiting & staying).any():
+            notes.append(
+                f"Class “{network.class_names[(visiting & staying).argmax()]}” never leaves {station.name}, which "
+                "serves the "
+                "newest job first, so the result depends on the order in which the jobs start. Formulas give the mean "
+                "over those orders. Give the class a think time for a single steady state."
+            )
+    return notes
+
+
 def complications(arrays: Arrays) -> list[str]:
     """Everything that keeps the model from having a plain product form."""
     memory = [f"memory admits only {count(arrays.memory_limit or 0, 'job')}"] if arrays.waits_for_memory else []

@@ -3,12 +3,14 @@ import tracemalloc
 import ciw
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import qnet
 from qnet.examples import example
+from qnet.model.arrays import Arrays
+from qnet.solvers.product_form import lasting_orders
 from tests.models import assert_simulation_agrees, cases, closed, delay, fcfs, models, network, opened, servers
 
 
@@ -22,7 +24,22 @@ def test_simulation_agrees_with_each_reference_case(case):
 def test_theorem_3_5_station_balance_keeps_the_product_form_at_any_scv(model, discipline, scv):
     for station in model["stations"]:
         station.update(discipline=discipline, scv=scv or 0.01)
+    assume(not lasting_orders(Arrays.of(qnet.load(model))))
     assert_simulation_agrees(qnet.solve(qnet.load(model)))
+
+
+def test_a_job_that_never_leaves_an_lcfs_server_gets_a_note():
+    classes = [{"population": 1}, {"population": 1, "think_time": 1}]
+    station = {"service_time": 1, "discipline": "lcfs-pr"}
+    assert "“a” never leaves A" in qnet.solve(network(classes, station)).notes[0]
+    assert qnet.solve(network(classes, station, 1)).notes == []
+
+
+@pytest.mark.parametrize("discipline", ["ps", "lcfs-pr"])
+@pytest.mark.parametrize("scv", [0, 5])
+def test_several_busy_servers_keep_erlangs_response_time_at_any_scv(discipline, scv):
+    model, chance_of_waiting = opened(2.4, servers(3, 1, discipline=discipline, scv=scv)), 11.52 / 17.8
+    assert_near(qnet.simulate(model, measure="response_time"), "response_time", 1 + chance_of_waiting / 0.6)
 
 
 @pytest.mark.parametrize("model", [closed(6, 1, servers(2, 1.5), think=4), opened(0.8, fcfs(1), fcfs(0.5))])

@@ -142,16 +142,23 @@ def _rank(world: World, index: int, job: int) -> tuple[float, int]:
 
 @bare_kernel
 def _displace(world: World, index: int, newcomer: int) -> int:
-    """Of the jobs in service and a newcomer, the last in line must wait, with the work that it has left."""
+    """Of the jobs in service and a newcomer, the last in line must wait, with the work that it has left.
+
+    Under LCFS-PR the newcomer takes a server at random, and whoever was interrupted last resumes first. Interrupting
+    the oldest of several would lose the product form.
+    """
     station, jobs, last, kept = world.stations[index], world.jobs, newcomer, NOBODY
     jobs[newcomer]["key"] = station["progress"] + jobs[newcomer]["work"]
-    while station["serving"] != NOBODY:
+    taken = int(np.random.random() * station["active"]) if station["newest_first"] and station["active"] > 1 else 0
+    for server in range(station["active"]):
         job = station["serving"]
         station["serving"] = _pop(jobs, job)
-        if _rank(world, index, job) > _rank(world, index, last):
+        if server == taken if station["newest_first"] else _rank(world, index, job) > _rank(world, index, last):
             job, last = last, job
         kept = _push(jobs, kept, job, jobs[job]["key"], jobs[job]["turn"])
     station["serving"], jobs[last]["work"] = kept, max(jobs[last]["key"] - station["progress"], 0.0)
+    if station["newest_first"]:
+        jobs[last]["turn"] = jobs[newcomer]["turn"]
     return last
 
 
