@@ -32,7 +32,7 @@ def policy(view: View) -> blocks.Children:
 
 
 def sensitivity(view: View) -> blocks.Children:
-    station = view.select("sensitivity.station", "Station", view.network.station_names)
+    station = view.select("sensitivity.station", "Station", view.network.station_names, next(iter(_queues(view)), None))
     return processors.sensitivity(station, view.call(qnet.rate_sensitivity, station))
 
 

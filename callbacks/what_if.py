@@ -14,6 +14,7 @@ from qnet.model.quantities import read_number, read_numbers, read_rate, read_tim
 from qnet.studies.planning import cheapest as purchases
 from qnet.studies.planning.baseline import difference
 from qnet.studies.planning.sweep import SweepStudy, result_titles, spaced
+from qnet.studies.saturation import lone_response_time
 
 _MOST_POINTS = {1: 2_000, 2: 100}
 _MOST_OPTIONS = 400
@@ -27,7 +28,7 @@ def _axis(view: View, prefix: str, parameter: Parameter, axes: int) -> list[floa
             return amount(read_time(text, unit) if parameter.unit == unit else read_rate(text, unit))
         return amount(read_number(text, parameter.whole))
 
-    mark = " (second)" if prefix.endswith("y") else ""
+    mark = " (y axis)" if prefix.endswith("y") else ""
     low, high = (
         view.typed(f"{prefix}.{end.lower()}", end + mark, read, float(f"{value:.3g}"))
         for end, value in zip(("From", "To"), parameter.span, strict=True)
@@ -83,8 +84,9 @@ def upgrades(view: View) -> blocks.Children:
 
 
 def _target(view: View, factor: float) -> tuple[float, str | None]:
-    """By default a round multiple of the time that a lone job takes."""
-    network, default = view.network, round_up(factor * float(view.arrays.lone_times.sum(axis=0).max()) or 1)
+    """By default a round multiple of the time that a job takes if it meets no other."""
+    network, chosen = view.network, view.choice("goal.class", view.network.class_names, "")
+    default = round_up(factor * lone_response_time(view.arrays, chosen or None) or 1)
     target = view.typed(
         "goal.target",
         "Response time within",

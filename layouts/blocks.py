@@ -3,6 +3,7 @@
 The browser redraws only the components with an id that have changed, so each piece whose content varies has one.
 """
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -20,6 +21,7 @@ from qnet.studies.tables import Table
 
 Children = list[Any]
 
+_UNIT = re.compile(r"(?<=\d) (?=[%×/])")
 _CHART_CONFIG = {"displaylogo": False, "showSendToCloud": False, "displayModeBar": False}
 
 
@@ -28,7 +30,7 @@ def finding(sentence: str, standing: str, notes: Iterable[str] = (), name: str =
     badge = html.Span(
         term(standing), className=f"badge {standing.partition(' ')[0]}", **attributes(data_standing=standing)
     )
-    lead = html.Div([html.P(sentence), badge], className="lead")
+    lead = html.Div([html.P(_UNIT.sub("\N{NO-BREAK SPACE}", sentence)), badge], className="lead")
     return html.Div([lead, *(html.P(note, className="note") for note in notes)], id=name, className="finding")
 
 

@@ -16,7 +16,11 @@ def envelopes(study: BoundsStudy, levels: range, populations: list[int]) -> bloc
         blocks.finding(study.finding, "bound", [study.binding, *study.notes]),
         blocks.cards(
             blocks.chart("envelope", f"{measure} and its bounds", bounds.envelope_figure(study), wide=True),
-            blocks.chart("width", "Gap against load", bounds.width_figure(study)),
+            blocks.chart(
+                "width",
+                "Gap against load",
+                bounds.width_figure(study) or "With no upper bound there is no gap to draw.",
+            ),
             blocks.chart("levels", "Gap against level", by_level),
             blocks.table("bound-values", f"{measure} at chosen loads", study.table(populations)),
             blocks.table("assumptions", "What each family assumes", study.assumptions()),
@@ -55,9 +59,8 @@ def windows(network: Network, found: dict[str, Window]) -> blocks.Children:
 def fluctuation(network: Network, link: Fluctuation) -> blocks.Children:
     premise = (
         "The first station is an exponential transmitter, and the second an FCFS receiver. Set its scv in Station "
-        "details. "
-        "Above scv 1 its time is zero or else exponential, as in Arthurs and Stuck (1982, section 5.3). Below 1 it is "
-        "gamma."
+        "details. Above scv 1 its time is zero or else exponential, as in Arthurs and Stuck (1982, section 5.3). "
+        "Below 1 it is gamma."
     )
     return [
         blocks.finding(link.finding(network.time_unit), "exact", [premise]),

@@ -45,13 +45,18 @@ def choice_column(field: str, heading: str, width: int, choices: Sequence[str]) 
     )
 
 
-def editable_grid(field: str, columns: list[Column], rows: list[Row]) -> Component:
+def editable_grid(field: str, columns: list[Column], rows: list[Row], in_view: int = _ROWS_IN_VIEW) -> Component:
     """An edit is sent as `field/row id/column`. A row lists its `invalid` and its `locked` columns."""
     locked = "params.data.locked.includes(params.colDef.field)"
     rules = {"invalid": "params.data.invalid.includes(params.colDef.field)", "locked": locked}
     options = {"singleClickEdit": True, "stopEditingWhenCellsLoseFocus": True}
     return _grid(
-        {"grid": field}, columns, rows, {"editable": {"function": f"!{locked}"}, "cellClassRules": rules}, options
+        {"grid": field},
+        columns,
+        rows,
+        {"editable": {"function": f"!{locked}"}, "cellClassRules": rules},
+        options,
+        in_view,
     )
 
 
@@ -73,7 +78,16 @@ def station_grid(
         for index, name in enumerate(names)
         if name in typed
     ]
-    return html.Div(editable_grid(f"by-station/{study}", columns, rows), id=f"edit-{study}", className="tool-grid")
+    return html.Div(
+        editable_grid(f"by-station/{study}", columns, rows, in_view=5), id=f"edit-{study}", className="tool-grid"
+    )
+
+
+def _width(heading: str, letters: int) -> int:
+    """Room for a column's longest cell, and for its heading on two lines."""
+    words = heading.split(" ")
+    lines = min(max(len(" ".join(words[:cut])), len(" ".join(words[cut:]))) for cut in range(len(words)))
+    return 16 + round(min(max(7 * lines, 7.5 * (letters + 0.5)), 225))
 
 
 def table(name: str, content: Table) -> Component:
@@ -81,20 +95,31 @@ def table(name: str, content: Table) -> Component:
     headings, *body = content
     widths = [max(map(len, cells)) for cells in zip(*body, strict=True)] or [0] * len(headings)
     columns = [
-        (column if index else name_column)(f"c{index}", heading, 20 + 7 * min(max(len(heading), width + 1), 30))
+        (column if index else name_column)(f"c{index}", heading, _width(heading, width))
         for index, (heading, width) in enumerate(zip(headings, widths, strict=True))
     ]
     for each, width in zip(columns, widths, strict=True):
         if width > 28:
             each |= {"type": None, "wrapText": True, "autoHeight": True, "flex": 3, "cellClass": "prose"}
     rows = [{"id": str(at)} | {f"c{index}": cell for index, cell in enumerate(row)} for at, row in enumerate(body)]
-    return _grid(name, columns, rows, {}, {"enableCellTextSelection": True, "ensureDomOrder": True})
+    return _grid(
+        name,
+        columns,
+        rows,
+        {"wrapHeaderText": True, "autoHeaderHeight": True},
+        {"enableCellTextSelection": True, "ensureDomOrder": True},
+    )
 
 
 def _grid(
-    identity: Any, columns: list[Column], rows: list[Row], defaults: Column, options: dict[str, Any]
+    identity: Any,
+    columns: list[Column],
+    rows: list[Row],
+    defaults: Column,
+    options: dict[str, Any],
+    in_view: int = _ROWS_IN_VIEW,
 ) -> Component:
-    fits = len(rows) <= _ROWS_IN_VIEW
+    fits = len(rows) <= in_view
     shared = {
         "rowHeight": _ROW_HEIGHT,
         "headerHeight": _ROW_HEIGHT,
@@ -111,7 +136,7 @@ def _grid(
         defaultColDef={"sortable": False, "resizable": False, "cellDataType": False, "flex": 1} | defaults,
         dashGridOptions=shared | options,
         className="grid",
-        style={"height": None if fits else _ROW_HEIGHT * (_ROWS_IN_VIEW + 1.5)},
+        style={"height": None if fits else _ROW_HEIGHT * (in_view + 1.5)},
     )
     name = identity if isinstance(identity, str) else identity["grid"].replace("/", "-")
-    return lazy(name, grid, minHeight=_ROW_HEIGHT * (min(len(rows), _ROWS_IN_VIEW) + 1) + 3)
+    return lazy(name, grid, minHeight=_ROW_HEIGHT * (min(len(rows), in_view) + 1) + 3)

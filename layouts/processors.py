@@ -40,6 +40,7 @@ def allocation(comparison: Comparison) -> blocks.Children:
                 processors.gains_figure(comparison),
                 note="Added to the best fixed split.",
             ),
+            blocks.table("split-counts", "Processors by station", comparison.split_table()),
         ),
     ]
 

@@ -33,13 +33,10 @@ def check(result: Simulation, analytic: Solution | None, job_class: str, station
 def insensitivity(study: Insensitivity) -> blocks.Children:
     theorem = (
         "PS, LCFS-PR and delay stations keep the product form for any service times, and FCFS only for exponential "
-        "ones "
-        "(Towsley, 1975, theorem 3.5)."
+        "ones (Towsley, 1975, theorem 3.5)."
     )
-    note = (
-        "Bars are 95 % intervals. A delay serves everyone at once, so it has a product form of its own, and the "
-        "bounds are not for it."
-    )
+    note = "Bars are 95 % intervals. A delay serves everyone at once, so it has a product form of its own."
+    note += " The bounds are not for it." if study.bounds else ""
     chart = blocks.chart(
         "insensitivity",
         "Each discipline as variability grows",

@@ -49,7 +49,11 @@ def memory(study: MemoryStudy) -> blocks.Children:
     figures = [
         ("Single thread", formatting.rate(study.throughput(1), unit) if study.gain else "overloaded", "a limit of 1"),
         ("Many threads", formatting.rate(study.throughput(None), unit), "no limit"),
-        ("Enough memory", formatting.count(study.smallest_limit, "job"), "for 95 % of that"),
+        (
+            "Enough memory",
+            formatting.count(study.smallest_limit, "job"),
+            "for 95 % of that" if network.population else "to keep up",
+        ),
     ]
     if network.memory_limit and (own := study.at(network.memory_limit)):
         figures.append(

@@ -46,7 +46,7 @@ def upgrades(network: Network, ranking: pd.DataFrame) -> blocks.Children:
         blocks.cards(
             blocks.chart(
                 "upgrades",
-                "What each upgrade gains",
+                "Response time saved by each upgrade",
                 planning.upgrades_figure(network, ranking),
                 tools=[apply],
                 wide=True,

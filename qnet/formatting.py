@@ -1,7 +1,7 @@
 """Numbers and lists as people read them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -39,6 +39,14 @@ def listing(names: Sequence[str], most: int = 4, conjunction: str = "and") -> st
     """Write `A, B and C`, counting the names that do not fit."""
     shown = list(names) if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1:,} others"]
     return f"{', '.join(shown[:-1])} {conjunction} {shown[-1]}" if len(shown) > 1 else "".join(shown)
+
+
+def amounts(counts: Mapping[str, int], preposition: str, most: int = 5) -> str:
+    """Write `2 at A and 3 at B`, adding up the counts that do not fit."""
+    pairs = list(counts.items())
+    if len(pairs) > most:
+        pairs[most - 1 :] = [(f"the other {len(pairs) - most + 1:,}", sum(each for _, each in pairs[most - 1 :]))]
+    return listing([f"{each:,} {preposition} {name}" for name, each in pairs], most)
 
 
 def quoted(value: object) -> str:

@@ -14,11 +14,11 @@ _DETAILS = {"kind": "queue", "discipline": "ps", "scv": 1, "rate_multipliers": "
 
 def stations(form: Form) -> html.Section:
     columns = [
-        grids.name_column("name", "Name", 94, cellRenderer="StationName"),
+        grids.name_column("name", "Name", 92, cellRenderer="StationName"),
         grids.column("servers", "Servers", 60),
-        grids.column("service_time", f"Time ({form.unit})", 78),
-        grids.column("visits", "Visits", 52),
-        grids.column("demand", "Demand", 70),
+        grids.column("service_time", f"Time ({form.unit})", 83),
+        grids.column("visits", "Visits", 50),
+        grids.column("demand", "Demand", 69),
         {
             "field": "remove",
             "headerName": "Remove",

@@ -60,11 +60,15 @@ def envelope_figure(study: BoundsStudy) -> style.Figure:
     )
 
 
-def width_figure(study: BoundsStudy) -> style.Figure:
+def width_figure(study: BoundsStudy) -> style.Figure | None:
+    """None if no chosen family has an upper bound."""
     traces = [
         style.line(study.curve.load, 100 * envelope.width(study.measure), FAMILIES[method].title, _SHADES[method])
         for method, envelope in study.envelopes.items()
+        if np.isfinite(envelope.sides(study.measure)[1]).any()
     ]
+    if not traces:
+        return None
     x_axis = style.axis(curves.load_title(study.solution.network))
     return style.figure(traces, x_axis, style.axis("Gap (% of upper bound)"), **style.legend_below())
 

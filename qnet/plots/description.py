@@ -16,7 +16,7 @@ def description(figure: Figure) -> str:
     titles = [title for axis in (up, across) if (title := axis.get("title", {}).get("text"))]
     traces = [trace for trace in figure["data"] if trace.get("hoverinfo") != "skip"][:_MOST_TRACES]
     parts = [" against ".join(titles), *(_trace(trace, across, up) for trace in traces)]
-    return html.unescape(re.sub(r"</?i>", "", " ".join(f"{part}." for part in parts if part)))
+    return html.unescape(re.sub(r"</?i>|<br>", "", " ".join(f"{part}." for part in parts if part)))
 
 
 def _trace(trace: Trace, across: dict[str, Any], up: dict[str, Any]) -> str:

@@ -119,7 +119,7 @@ def _stations(solution: Solution, shown: list[int], places: dict[int, FloatArray
         y,
         "stations",
         mode="markers+text",
-        text=[f"{style.text(station.name, 10)}<br>{state}" for station, state in zip(stations, states, strict=True)],
+        text=[f"{style.text(station.name, 11)}<br>{state}" for station, state in zip(stations, states, strict=True)],
         textposition="bottom center",
         textfont={"size": 11},
         hovertext=[

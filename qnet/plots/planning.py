@@ -94,9 +94,9 @@ def upgrades_figure(network: Network, ranking: pd.DataFrame) -> style.Figure:
         {name: index for index, name in enumerate(network.station_names)},
     )
     colours = [style.colour(positions[name]) if name in positions else style.MUTED for name, _ in best.index]
-    labels = [formatting.change(change) for change in best["response_time_change"]]
+    labels = [formatting.change(gain / 100).removeprefix("+") for gain in gains]
     trace = stations.bars(np.arange(len(best)), gains, "% shorter", marker={"color": colours}, text=labels)
-    names = [style.text(f"{name}: {upgrade}", 30) + " " for name, upgrade in best.index]
+    names = [f"{style.text(name, 18)} <br>{style.text(upgrade)} " for name, upgrade in best.index]
     up = style.axis(
         "",
         showgrid=False,
@@ -105,8 +105,8 @@ def upgrades_figure(network: Network, ranking: pd.DataFrame) -> style.Figure:
         ticktext=names,
         range=[len(best) - 0.5, -0.5],
     )
-    across = style.axis("Cut in response time (%)", range=[min(0, 1.4 * gains.min()), 1.4 * max(gains.max(), 0) or 1])
-    return style.figure([trace], across, up, height=max(style.HEIGHT, 80 + 26 * len(best)))
+    across = style.axis("Time saved (%)", range=[min(0, 1.6 * gains.min()), 1.45 * max(gains.max(), 0) or 1])
+    return style.figure([trace], across, up, height=max(style.HEIGHT, 80 + 38 * len(best)))
 
 
 def load_figure(found: MostLoad, target: float, mean: bool) -> style.Figure:

@@ -75,7 +75,7 @@ def split_figure(comparison: Comparison) -> style.Figure:
             "x": style.values(row),
             "y": titles,
             "text": [formatting.number(count, 2 if count < 10 else 3) for count in row],
-            "textposition": "inside",
+            "textposition": "inside" if len(counts) <= stations.MOST_BARS else "none",
             "insidetextanchor": "middle",
             "textangle": 0,
             "marker": {"color": style.colour(station)},

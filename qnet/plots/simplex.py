@@ -116,14 +116,15 @@ def surface_figure(scale: Scale) -> style.Figure:
     }
     colours = [[0, "#ee8a3c"], [0.5, "#f7bb8a"], [0.5, "#8fb2ec"], [1, _shade(1)]]
     light = {"ambient": 0.75, "diffuse": 0.45, "specular": 0.05}
-    names = [style.text(name, 14) for name in landscape.names]
-    corners = scale(landscape.throughputs(np.eye(3)))
+    # The far corner is often behind the peak, so its name hangs above it.
+    feet = [*scale(landscape.throughputs(np.eye(3)))[:2].tolist(), float(heights.max())]
+    corners = [
+        {"x": x, "y": y, "z": z, "text": style.text(name, 14), "showarrow": False, "yshift": 14 if y else -12}
+        for (x, y), z, name in zip(_CORNERS.tolist(), feet, landscape.names, strict=True)
+    ]
     traces = [
         spatial(shares, heights, name="surface", colorscale=colours, showscale=False, lighting=light, **mesh)
         | {"hoverinfo": "z"},
-        spatial(
-            np.eye(3), corners, mode="text", text=names, textfont={"color": style.MUTED, "size": 13}, showlegend=False
-        ),
     ]
     if (chord := landscape.chord) and scale.measure != "reciprocal":
         look = {"line": {"color": "#b0206f", "width": 7}, "marker": {"size": 3, "color": CHORD}}
@@ -140,14 +141,16 @@ def surface_figure(scale: Scale) -> style.Figure:
         "yaxis": hidden,
         "zaxis": {
             "title": {"text": ""},
+            "nticks": 4,
             "color": style.MUTED,
             "gridcolor": style.MUTED,
             "showbackground": False,
             "showspikes": False,
         },
+        "annotations": corners,
         "aspectmode": "manual",
         "aspectratio": {"x": 1.25, "y": 1.08, "z": 0.8},
-        "camera": {"eye": {"x": 0.55, "y": -2.1, "z": 1.35}, "center": {"x": 0, "y": 0, "z": -0.08}},
+        "camera": {"eye": {"x": 0.3, "y": -2.4, "z": 1.45}, "center": {"x": 0, "y": 0, "z": -0.08}},
         "dragmode": "turntable",
     }
     margin = {"l": 0, "r": 0, "t": 0, "b": 30}

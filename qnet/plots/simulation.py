@@ -21,7 +21,7 @@ def histogram_figure(simulation: Simulation, job_class: str) -> style.Figure:
         "marker": {"color": style.MAIN},
         "hovertemplate": "about %{x:.3~r}: %{y:.3~r} %<extra></extra>",
     }
-    rules = [style.upright(float(percentiles[f"p{share}"]), f"{share} %") for share in (50, 95)]
+    rules = [style.upright(float(percentiles[f"p{share}"]), f"{share} %", "above") for share in (50, 95)]
     axes = style.axis(curves.time_title(simulation.network)), style.axis("Share of cycles (%)")
     return style.figure([trace], *axes, shapes=rules, bargap=0.08)
 

@@ -158,7 +158,7 @@ def distribution_figure(network: Network, station: int, probabilities: FloatArra
         style.axis("Probability" if width == 1 else f"Probability per {width:,} jobs"),
         shapes=[
             style.upright(
-                mean := float(probabilities @ np.arange(len(probabilities))), f"mean {formatting.number(mean)}"
+                mean := float(probabilities @ np.arange(len(probabilities))), f"mean {formatting.number(mean)}", "above"
             )
         ],
         bargap=0.15,

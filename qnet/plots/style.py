@@ -101,14 +101,10 @@ def point(
     return line([x], [y], label, shade) | options | {"mode": "markers+text"}
 
 
-def upright(x: float, label: str, at_top: bool = True) -> dict[str, Any]:
-    """A labelled vertical rule, for a layout's `shapes`."""
-    place = (
-        {"textposition": "end", "yanchor": "bottom"}
-        if at_top
-        else {"textposition": "start", "yanchor": "bottom", "xanchor": "left"}
-    )
+def upright(x: float, label: str, layer: str = "below") -> dict[str, Any]:
+    """A labelled vertical rule, for a layout's `shapes`. It runs behind the traces, unless its `layer` is "above"."""
     return {
+        "layer": layer,
         "type": "line",
         "x0": x,
         "x1": x,
@@ -116,7 +112,7 @@ def upright(x: float, label: str, at_top: bool = True) -> dict[str, Any]:
         "y0": 0,
         "y1": 1,
         "line": {"color": MUTED, "width": 1, "dash": "dot"},
-        "label": {"text": label, "textangle": 0, "font": {"size": 11}, **place},
+        "label": {"text": label, "textangle": 0, "font": {"size": 11}, "textposition": "end", "yanchor": "bottom"},
     }
 
 

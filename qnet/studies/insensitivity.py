@@ -77,7 +77,7 @@ class Insensitivity:
 
         return (
             f"From scv {SCVS[0]} to {SCVS[-1]} at {self.station}, simulated {self.measure.replace('_', ' ')} moves by "
-            f"{moves('fcfs')} under FCFS, {moves('ps')} under PS and {moves('lcfs-pr')} under LCFS-PR."
+            f"{moves('fcfs')} under FCFS, and only by noise under PS ({moves('ps')}) and LCFS-PR ({moves('lcfs-pr')})."
         )
 
 

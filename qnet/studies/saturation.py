@@ -44,6 +44,14 @@ def _light_flows(arrays: Arrays) -> FloatArray:
     return np.divide(mix, cycle_times, out=np.zeros_like(mix), where=mix > 0)
 
 
+def lone_response_time(arrays: Arrays, job_class: str | None = None) -> float:
+    """A class's response time while nobody waits. For the mix, the mean, or that of the first job if it is longer."""
+    times, flows = arrays.lone_times.sum(axis=0), _light_flows(arrays)
+    if job_class is not None:
+        return float(times[arrays.network.class_names.index(job_class)])
+    return float(max(times @ flows / (flows.sum() or 1), times[class_mix(arrays).argmax()]))
+
+
 def saturation(arrays: Arrays) -> Saturation:
     """With a memory limit, the capacity is what the stations finish while memory is full."""
     arrays = evened(arrays)

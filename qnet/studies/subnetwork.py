@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from qnet import formatting
+from qnet.model import limits
 from qnet.model.arrays import FloatArray
 from qnet.solvers.solution import Solution
-from qnet.studies.curves import chart_range
 from qnet.studies.norton import Equivalent
 from qnet.studies.tables import Table
 
@@ -22,10 +22,11 @@ class SubnetworkStudy:
 
     @cached_property
     def rates(self) -> FloatArray:
-        network = self.solution.network
-        return self.equivalent.rate_curve(
-            max(network.population, 10) if network.population else min(chart_range(self.solution.arrays), 50)
-        )
+        """Up to the population, and with arrivals well past the mean number of jobs inside."""
+        solution = self.solution
+        inside = solution.queue_lengths[self.equivalent.members].sum() * solution.arrays.arrival_rates.any()
+        reach = min(formatting.round_up(max(2 * inside, 10)), limits.SERVERS)
+        return self.equivalent.rate_curve(max(solution.network.population, int(reach)))
 
     @property
     def finding(self) -> str:

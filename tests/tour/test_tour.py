@@ -16,6 +16,7 @@ FLAWS = (Path(__file__).parent / "flaws.js").read_text("utf-8")
 PICTURES = Path(os.environ.get("QNET_TOUR_FOLDER", "tour"))
 SIZES = {"phone": (390, 844), "projector": (1280, 720), "desktop": (1920, 1080)}
 HEIGHT = "return Math.ceil(document.getElementById('results').getBoundingClientRect().bottom + scrollY)"
+STILL = "document.head.insertAdjacentHTML('beforeend', '<style>* { transition: none !important }</style>')"
 THEME = "document.documentElement.setAttribute('data-mantine-color-scheme', arguments[0])"
 
 
@@ -36,6 +37,8 @@ def look(page, name):
 @pytest.mark.parametrize("key", examples())
 def test_nothing_looks_broken(page, key):
     PICTURES.mkdir(exist_ok=True)
+    page.driver.execute_script(STILL)
+    page.driver.execute_cdp_cmd("Emulation.setScrollbarsHidden", {"hidden": True})
     flaws = []
     for tab, study in ((tab, study) for tab, each in TABS.items() for study in each.studies):
         page.resize(*SIZES["phone"])

@@ -178,7 +178,7 @@ class _Search:
 
 
 def purchase_finding(network: Network, found: Purchase, target: float) -> str:
-    counts = formatting.listing([f"{count:,} at {name}" for name, count in found.servers.items()], 5)
+    counts = formatting.amounts(found.servers, "at")
     return (
         f"The cheapest servers{'' if found.optimal else ' found'} for "
         f"{formatting.duration(target, network.time_unit)} are {counts}. "

@@ -69,7 +69,9 @@ def upgrade_finding(ranking: pd.DataFrame) -> str:
     (station, upgrade), best = ranking.index[0], ranking.iloc[0]
     if best["response_time_change"] > -5e-7:
         return "No single upgrade shortens the response time."
-    deed = f"Making {station} {upgrade}" if upgrade.endswith("faster") else f"Giving {station} {upgrade}"
+    deed = f"Giving {station} {upgrade}"
+    if upgrade.endswith(" faster"):
+        deed = f"Speeding up {station} by {upgrade.removesuffix(' faster')}"
     more = (
         f", and throughput by {formatting.change(best['throughput_change'])}"
         if abs(best["throughput_change"]) > 5e-7

@@ -111,13 +111,20 @@ class Comparison:
     @property
     def finding(self) -> str:
         allocation, unit = self.allocation, self.solution.network.time_unit
-        split = formatting.listing([f"{count:,} to {name}" for name, count in allocation.servers.items()], 5)
+        split = formatting.amounts(allocation.servers, "to")
         return (
             f"The best split{'' if allocation.optimal else ' found'} of "
             f"{formatting.count(self.processors, 'processor')} gives "
             f"{split}, for {formatting.rate(allocation.throughput, unit)}. Pooled, they give "
             f"{formatting.rate(allocation.pooled_throughput, unit)}."
         )
+
+    def split_table(self) -> Table:
+        columns = [
+            [formatting.number(count, 5 if count == int(count) else 3) for count in each]
+            for each in self.splits.values()
+        ]
+        return [["Station", *self.splits], *map(list, zip(self.names, *columns, strict=True))]
 
     def table(self) -> Table:
         unit, now = self.solution.network.time_unit, curves.overall(self.solution)[0]

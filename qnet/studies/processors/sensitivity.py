@@ -44,4 +44,4 @@ def sensitivity_finding(station: str, sensitivity: pd.Series) -> str:
     detail = f"Its rate with {formatting.count(extreme, 'job')} present matters most."
     if sensitivity.min() < -1e-9:
         detail = "More speed at some rates sends jobs sooner to a station that slows when crowded."
-    return f"Making {station} 1 % faster {effect}. {detail}"
+    return f"Speeding up {station} by 1 % {effect}. {detail}"
