@@ -84,7 +84,7 @@ def _section(title: str, components: list[Any]) -> Section:
             rows = ([row[column["field"]] for column in props["columnDefs"]] for row in props["rowData"])
             section.tables.append((caption, [[column["headerName"] for column in props["columnDefs"]], *rows]))
         elif node["type"] == "P" and props.get("children"):
-            section.notes.append(props["children"])
+            section.notes.append(props["children"].replace("\N{NO-BREAK SPACE}", " "))
         elif props.get("className", "").startswith("badge"):
             section.standing = props["data-standing"]
     section.finding = section.notes.pop(0)

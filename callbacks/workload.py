@@ -11,8 +11,14 @@ from qnet.studies.workload.landscape import Landscape
 from qnet.studies.workload.optimum import chosen_stations, movable_stations
 
 
+def _movable(view: View) -> list[str]:
+    if len(chosen_stations(view.network, None)) < 2:
+        raise qnet.ModelError("Moving work takes two or more queues that closed jobs visit, outside any pool.")
+    return movable_stations(view.network)
+
+
 def surface(view: View) -> blocks.Children:
-    movable = movable_stations(view.network)
+    movable = _movable(view)
     heaviest = sorted(movable, key=lambda name: -view.arrays.demands[view.network.station_names.index(name)].sum())[:3]
     names = view.several(
         "surface.stations", "Stations", movable, [name for name in movable if name in heaviest], "Choose two or three"
@@ -25,7 +31,7 @@ def surface(view: View) -> blocks.Children:
 
 
 def optimum(view: View) -> blocks.Children:
-    movable = movable_stations(view.network)
+    movable = _movable(view)
     names = view.several("optimum.stations", "Stations", movable, [], "All") or movable
     unit, limits = view.network.time_unit, {}
     if view.segments("optimum.limits", "Limits", {"none": "None", "set": "By station"}) == "set":

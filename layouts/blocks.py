@@ -21,7 +21,7 @@ from qnet.studies.tables import Table
 
 Children = list[Any]
 
-_UNIT = re.compile(r"(?<=\d) (?=[%×/])")
+_UNIT = re.compile(r"(?<=\d) (?=[%×/])| (?== )|(?<= =) ")
 _CHART_CONFIG = {"displaylogo": False, "showSendToCloud": False, "displayModeBar": False}
 
 

@@ -99,8 +99,9 @@ def table(name: str, content: Table) -> Component:
         for index, (heading, width) in enumerate(zip(headings, widths, strict=True))
     ]
     for each, width in zip(columns, widths, strict=True):
+        each["flex"] = max(len(each["headerName"]), min(width, 40)) + 4
         if width > 28:
-            each |= {"type": None, "wrapText": True, "autoHeight": True, "flex": 3, "cellClass": "prose"}
+            each |= {"type": None, "wrapText": True, "autoHeight": True, "cellClass": "prose"}
     rows = [{"id": str(at)} | {f"c{index}": cell for index, cell in enumerate(row)} for at, row in enumerate(body)]
     return _grid(
         name,

@@ -46,6 +46,8 @@ def memory(study: MemoryStudy) -> blocks.Children:
     )
     if notes and concurrency(study.arrays):
         notes = ["With balancers or overlap, the points that have no affordable Markov chain are simulated."]
+    if notes and network.memory_limit:
+        notes.append("The Throughput tab solves the model's own limit exactly where it can, so its figures may differ.")
     figures = [
         ("Single thread", formatting.rate(study.throughput(1), unit) if study.gain else "overloaded", "a limit of 1"),
         ("Many threads", formatting.rate(study.throughput(None), unit), "no limit"),

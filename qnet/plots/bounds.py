@@ -46,7 +46,7 @@ def envelope_figure(study: BoundsStudy) -> style.Figure:
     if limit.load < end:
         regions = {
             f"{job_noun(network)}s bind": limit.load / 2,
-            f"{limit.culprit(study.solution.arrays)} binds": (limit.load + end) / 2,
+            limit.culprit(study.solution.arrays, "binds", "bind"): (limit.load + end) / 2,
         }
         across = 0.02 if study.measure == "throughput" else 0.98
         notes = [style.caption(x, across, style.text(words, 30)) for words, x in regions.items() if x > end / 14]

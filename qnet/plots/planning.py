@@ -105,7 +105,7 @@ def upgrades_figure(network: Network, ranking: pd.DataFrame) -> style.Figure:
         ticktext=names,
         range=[len(best) - 0.5, -0.5],
     )
-    across = style.axis("Time saved (%)", range=[min(0, 1.6 * gains.min()), 1.45 * max(gains.max(), 0) or 1])
+    across = stations.gain_axis("Time saved (%)", gains)
     return style.figure([trace], across, up, height=max(style.HEIGHT, 80 + 38 * len(best)))
 
 

@@ -174,12 +174,15 @@ def keys(**opacities: float) -> list[style.Trace]:
     ]
 
 
+def gain_axis(title: str, gains: FloatArray) -> dict[str, Any]:
+    """With room for the labels at the ends of the bars, on both sides if some are losses."""
+    low, high = min(0, float(gains.min())), max(0, float(gains.max()))
+    room = (1 if low else 0.45) * (high - low) or 1
+    return style.axis(title, range=[low - room * (low < 0), high + room])
+
+
 def gains_figure(network: Network, gains: FloatArray, title: str) -> style.Figure:
     """Shares gained at each station, which are NaN for stations that do not take part."""
     shown = largest(abs(gains))
-    low, high = min(0, 100 * gains[shown].min()), max(0, 100 * gains[shown].max())
-    room = 0.45 * (high - low) or 1
     trace = bars(shown, 100 * gains, "%", text=[formatting.change(gain) for gain in gains[shown]])
-    return style.figure(
-        [trace], style.axis(title, range=[low - room * (low < 0), high + room]), station_axis(network, shown)
-    )
+    return style.figure([trace], gain_axis(title, 100 * gains[shown]), station_axis(network, shown))

@@ -27,10 +27,16 @@ def memory_figure(network: Network, table: pd.DataFrame, measure: str, smallest:
     if network.memory_limit in limits:
         traces.append(
             style.point(
-                network.memory_limit or 0, table[measure][network.memory_limit or 0], "now", position="top right"
+                network.memory_limit or 0,
+                table[measure][network.memory_limit or 0],
+                "now",
+                position="bottom right" if measure == "throughput" else "top right",
             )
         )
-    axes = style.axis("Memory limit (jobs)"), style.axis(measure_title(network, measure))
+    axes = (
+        style.axis("Memory limit (jobs)", range=[0, 1.15 * int(limits.max())], dtick=1 if limits.max() <= 6 else None),
+        style.axis(measure_title(network, measure)),
+    )
     return style.figure(
         traces, *axes, shapes=[style.upright(smallest, f"enough: {smallest:,}")], **style.legend_below(320)
     )

@@ -220,6 +220,8 @@ def _approximate(algorithm: ModuleType, arrays: Arrays) -> Solution:
             decomposition.solve(arrays, irregular),
             "Whitt's decomposition" + " with Cobham's formulas" * ranked,
         )
+    if not irregular:
+        source = "a pool's members are taken to serve by processor sharing"
     cause = listing(list(found.values()), most=6)
     return replace(solution, notes=[f"{cause}, so there is no product form. These figures are approximate ({source})."])
 

@@ -129,8 +129,18 @@ def solve_one_class(arrays: Arrays, job_class: int) -> Solution:
     return Solution(arrays, "norton", exact, residence, outcome.occupied, memory_wait=outcome.wait)
 
 
+def _solve_always_full(arrays: Arrays, solve_unlimited: Callable[[Arrays], Solution]) -> Solution:
+    """One class with no think time refills memory at once, so the stations see a population of the limit."""
+    limit = _most_inside(arrays)
+    inside = solve_unlimited(replace(arrays, memory_limit=None, populations=np.array([limit])))
+    wait = float((arrays.populations[0] - limit) / inside.throughputs[0])
+    return replace(inside, arrays=arrays, method="norton", memory_wait=wait)
+
+
 def solve_merged(arrays: Arrays, solve_unlimited: Callable[[Arrays], Solution]) -> Solution:
     """Merge the classes into one, find what the limit does to it, and do the same to the unlimited solution."""
+    if arrays.closed.tolist() == [True] and not arrays.think_times.any():
+        return _solve_always_full(arrays, solve_unlimited)
     unlimited, lone = solve_unlimited(replace(arrays, memory_limit=None)), arrays.lone_times
     solution, flows = replace(unlimited, arrays=arrays, method="norton", exact=False), unlimited.throughputs
     limit, closed, arrivals = _most_inside(arrays), arrays.populations > 0, arrays.arrival_rates.sum()

@@ -56,16 +56,16 @@ def obstacles(arrays: Arrays) -> dict[int, str]:
 
 
 def lasting_orders(arrays: Arrays) -> list[str]:
-    """A job that never leaves an LCFS-PR server keeps those beneath it there, so there are several steady states."""
+    """Jobs that never leave an LCFS-PR station keep those beneath them there, so there are several steady states."""
     notes, network = [], arrays.network
     for index, station in enumerate(network.stations):
-        if station.discipline != "lcfs-pr" or station.is_delay or station.servers > 1 or arrays.overlaps:
+        if station.discipline != "lcfs-pr" or station.is_delay or arrays.overlaps:
             continue
         visiting = active_classes(arrays) & (arrays.own_demands[index] > 0)
         staying = (
             (arrays.populations > 0) & (arrays.think_times == 0) & (np.count_nonzero(arrays.own_demands, axis=0) == 1)
         )
-        if visiting.sum() > 1 and (visiting & staying).any():
+        if visiting.sum() > 1 and arrays.populations[visiting & staying].sum() >= station.servers:
             notes.append(
                 f"Class “{network.class_names[(visiting & staying).argmax()]}” never leaves {station.name}, which "
                 "serves the "

@@ -149,7 +149,7 @@ class BoundsStudy:
         )
         return (
             f"The {source} limit throughput up to the breakpoint at {where}. Beyond it, "
-            f"{limit.culprit(self.solution.arrays)} does."
+            f"{limit.culprit(self.solution.arrays, 'does', 'do')}."
         )
 
     def assumptions(self) -> Table:

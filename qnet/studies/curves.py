@@ -114,7 +114,7 @@ def chart_populations(arrays: Arrays, up_to: int | None = None) -> IntArray:
     points = np.concatenate([np.linspace(1, top, _CHART_POINTS), near_knee, [jobs]])
     # Where whole jobs give the model's mix exactly, stay on those populations: the others make the curve ripple.
     period = jobs // math.gcd(*arrays.populations.tolist()) if jobs else 1
-    period = period if top >= 15 * period else 1
+    period = period if top >= 4 * period else 1
     return period * np.unique((points / period).round().clip(1, top // period)).astype(np.int64)
 
 

@@ -24,8 +24,10 @@ class Saturation:
     throughput: float
     memory: bool = False
 
-    def culprit(self, arrays: Arrays) -> str:
-        return "memory" if self.memory else listing([arrays.label(station) for station in self.stations], 2)
+    def culprit(self, arrays: Arrays, singular: str, plural: str) -> str:
+        """What sets the limit, with the form of a verb that agrees."""
+        names = ["memory"] if self.memory else [arrays.label(station) for station in self.stations]
+        return f"{listing(names, 2)} {plural if names[1:] else singular}"
 
 
 def class_mix(arrays: Arrays) -> FloatArray:

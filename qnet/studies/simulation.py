@@ -118,5 +118,14 @@ def simulation_finding(found: list[Check], analytic: Solution | None, simulation
     # Bonferroni's intervals, which all hold together in at least 99 runs of 100.
     freedom = simulation.replications - 1
     wider = special.stdtrit(freedom, 1 - 0.005 / len(found)) / special.stdtrit(freedom, 0.975)
-    cause = "within chance" if all(check.holds(wider) for check in found) else "more than chance explains"
-    return f"{lead} {inside:,} of {len(found):,} intervals hold the {kind} value, and the misses are {cause}."
+    gaps = [
+        abs((check.analytic or 0) - check.simulated) / (check.simulated or 1)
+        for check in found
+        if not check.holds(wider)
+    ]
+    verdict = (
+        f"which differs by up to {formatting.percent(float(f'{max(gaps):.2g}'))}"
+        if gaps
+        else "and the misses are within chance"
+    )
+    return f"{lead} {inside:,} of {len(found):,} intervals hold the {kind} value, {verdict}."

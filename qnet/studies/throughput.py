@@ -64,6 +64,8 @@ class ThroughputStudy:
         if not limit.stations:
             which = "Nothing" if self.busiest is None else "No closed class"
             return f"{which} has to queue, so throughput grows in step with the load."
+        if not network.is_open and (collapse := self._collapse()):
+            return collapse
         names = formatting.listing([self.solution.arrays.label(station) for station in limit.stations])
         many = len(limit.stations) > 1
         if self.busiest is None or self.busiest in limit.stations:
@@ -80,11 +82,22 @@ class ThroughputStudy:
         room = f"{formatting.number(growth, 3)} times" if growth >= 2 else f"{formatting.percent(growth - 1)} above"
         return f"Queues grow without end once arrivals reach {ceiling}, which is {room} the present rate."
 
+    def _collapse(self) -> str | None:
+        """A station that slows when crowded matters more than the one with the least capacity."""
+        arrays, curve, peak = self.solution.arrays, self.curve, int(self.curve.throughput.argmax())
+        slowing = np.flatnonzero((arrays.final_speeds < arrays.peak_speeds) & arrays.demands.any(axis=1))
+        if not len(slowing) or curve.throughput[-1] >= 0.99 * curve.throughput[peak]:
+            return None
+        return (
+            f"Service at {formatting.listing([arrays.label(station) for station in slowing.tolist()])} slows when "
+            "crowded, so "
+            f"throughput peaks near {formatting.count(curve.load[peak], job_noun(arrays.network))} and then falls."
+        )
+
     def _closed_outlook(self) -> str:
-        arrays, curve = self.solution.arrays, self.curve
-        noun, peak = job_noun(arrays.network), int(curve.throughput.argmax())
-        if (arrays.final_speeds < arrays.peak_speeds).any() and curve.throughput[-1] < 0.99 * curve.throughput[peak]:
-            return f"Throughput peaks near {formatting.count(curve.load[peak], noun)}, then falls as service slows."
+        arrays, noun = self.solution.arrays, job_noun(self.solution.network)
         knee = formatting.count(float(f"{max(round(self.saturation.load), 1):.3g}"), noun)
         mix = " in this mix" if np.count_nonzero(arrays.populations) > 1 else ""
+        if mix and self.curve.throughput.max() > 1.25 * self.saturation.throughput:
+            return f"Past about {knee}{mix}, throughput grows mostly as lighter jobs crowd out heavier ones."
         return f"Past about {knee}{mix}, more {noun}s mostly add waiting."

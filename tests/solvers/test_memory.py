@@ -59,3 +59,13 @@ def test_the_memory_curve():
     assert curve.attrs["gain"] == pytest.approx(0.5219958965 / 0.4745092244)
     assert curve.throughput.between(curve.throughput_lower, curve.throughput_upper).all()
     assert np.isnan(qnet.memory_curve(opened(0.7, 1, 1), 3).throughput).tolist() == [True, True, False]
+
+
+@pytest.mark.parametrize("limit", [1, 2, 4])
+def test_without_think_time_a_limit_acts_as_a_population_even_without_a_product_form(limit):
+    stations = 1, {"service_time": 1, "discipline": "fcfs", "scv": 4}
+    limited = qnet.solve(closed(5, *stations, memory_limit=limit), "norton")
+    smaller = qnet.solve(closed(limit, *stations))
+    assert limited.classes.throughput.a == pytest.approx(smaller.classes.throughput.a)
+    assert limited.stations.queue_length.tolist() == pytest.approx(smaller.stations.queue_length.tolist())
+    assert limited.exact == (limit == 1)

@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose
 
 import qnet
 from qnet.examples import example
-from qnet.model.arrays import Arrays
 from qnet.solvers.product_form import lasting_orders
+from qnet.solvers.simulation.replications import burying_stations
 from tests.models import assert_simulation_agrees, cases, closed, delay, fcfs, models, network, opened, servers
 
 
@@ -24,8 +24,17 @@ def test_simulation_agrees_with_each_reference_case(case):
 def test_theorem_3_5_station_balance_keeps_the_product_form_at_any_scv(model, discipline, scv):
     for station in model["stations"]:
         station.update(discipline=discipline, scv=scv or 0.01)
-    assume(not lasting_orders(Arrays.of(qnet.load(model))))
-    assert_simulation_agrees(qnet.solve(qnet.load(model)))
+    solution = qnet.solve(qnet.load(model))
+    assume(not lasting_orders(solution.arrays) and not burying_stations(solution.arrays, solution.busy))
+    assert_simulation_agrees(solution)
+
+
+def test_a_saturated_lcfs_station_with_several_classes_gets_a_warning():
+    classes, station = (
+        [{"population": 6, "think_time": 1}, {"population": 1}],
+        {"service_time": 1, "discipline": "lcfs-pr"},
+    )
+    assert "buried" in qnet.simulate(network(classes, station, 0.3), budget=100_000).notes[-1]
 
 
 def test_a_job_that_never_leaves_an_lcfs_server_gets_a_note():

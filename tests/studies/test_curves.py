@@ -61,7 +61,11 @@ def test_a_bad_range_is_refused(up_to):
         (opened(4, servers(24, 5)), "reach 4.8 /s, which is 20 % above"),
         (opened(0, 0.5), "reach 2 /s."),
         (opened(3, delay(1)), "Nothing has to queue"),
-        (closed(9, {"service_time": 1, "rate_multipliers": [1, 2, 3, 1]}), "peaks near 3 jobs"),
+        (
+            closed(9, {"service_time": 1, "rate_multipliers": [1, 2, 3, 1]}),
+            "A slows when crowded, so throughput peaks near 3 jobs",
+        ),
+        (example("priorities").network, "lighter jobs crowd out heavier ones"),
     ],
 )
 def test_the_finding(problem, words):

@@ -120,3 +120,11 @@ def test_the_cheapest_servers_match_a_search_of_all(stations, factor, is_open):
     found = qnet.cheapest_servers(built([1] * len(demands)), target, dict(zip("ABC", prices.tolist(), strict=False)))
     assert (found.cost, found.optimal) == (min(costs), True)
     assert response_time(found.network) <= target
+
+
+def test_a_target_that_only_fewer_servers_meet():
+    model = closed(6, 0.6, {"service_time": 1, "rate_multipliers": [1, 2, 3, 2, 1, 0.5]})
+    found = qnet.cheapest_servers(model, 6)
+    assert (found.servers, found.optimal) == ({"A": 1}, False)
+    with pytest.raises(qnet.ModelError, match=r"best found is 5\.566 s, with the present servers at A"):
+        qnet.cheapest_servers(model, 5)

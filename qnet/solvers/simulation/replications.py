@@ -72,6 +72,14 @@ def wanted_length(arrays: Arrays) -> float:
     return float(cycles * (1 + arrays.visits.sum(axis=0).max()))
 
 
+def burying_stations(arrays: Arrays, busy: FloatArray) -> list[str]:
+    """Saturated LCFS-PR stations that several classes share. The mix deep in the stack changes very rarely."""
+    saturated = (arrays.merged(busy) / arrays.peak_speeds)[arrays.heads] > 0.95
+    shared = np.count_nonzero(arrays.own_demands, axis=1) > 1
+    stations = zip(arrays.network.stations, saturated & shared, strict=True)
+    return [station.name for station, full in stations if full and station.discipline == "lcfs-pr"]
+
+
 def simulate(arrays: Arrays, plan: Plan, progress: Progress | None = None) -> Simulation:
     active = (arrays.populations > 0) | (arrays.arrival_rates > 0)
     if not active.any():
@@ -223,6 +231,12 @@ class _Tally:
             notes.append(
                 "The runs are too short for this model to forget its start, so the true values may lie outside the "
                 "intervals."
+            )
+        if burying := burying_stations(arrays, self.ratios["busy"].mean()):
+            notes.append(
+                f"With LCFS-PR and almost no idle time at {formatting.listing(burying)}, jobs can stay buried for a "
+                "whole "
+                "run, so each class's true values may lie outside the intervals."
             )
         times = arrays.service_times[arrays.own_demands > 0]
         if len(times) and self.last.clock["now"][0] > 1e13 * times.min():

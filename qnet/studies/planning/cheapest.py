@@ -67,11 +67,16 @@ def cheapest_servers(
         )
     prices = np.array([amount_argument(f"The cost at {name}", costs[name]) for name in names])
     search = _Search(Arrays.of(network), stations, prices, target)
+    # Where a server can slow the system down, fewer may meet a target that unlimited ones miss.
+    ceilings = {"unlimited": search.plenty}
+    if not search.is_monotone:
+        ceilings |= {"the present": search.arrays.servers[stations], "single": np.ones_like(search.plenty)}
     if not search.meets(search.plenty):
-        raise target.impossible(
-            choice.solve(with_servers(network, dict(zip(names, search.plenty.tolist(), strict=True)))),
-            "with unlimited servers",
-        )
+        kind, search.plenty = min(ceilings.items(), key=lambda each: search.time(each[1]))
+        if not search.meets(search.plenty):
+            closest = choice.solve(with_servers(network, dict(zip(names, search.plenty.tolist(), strict=True))))
+            how = f"with {kind} servers at {formatting.listing(names)}"
+            raise target.impossible(closest, how, proven=search.is_monotone)
     counts, optimal = search.prove(search.greedy())
     solution = choice.solve(with_servers(network, servers := dict(zip(names, counts.tolist(), strict=True))))
     notes = [
@@ -98,6 +103,11 @@ class _Search:
         self.plenty = enough.clip(1, limits.SERVERS).astype(np.int64)
         self.times: dict[bytes, float] = {}
         self.exact = True
+        # Whether a server never lengthens the response time, as the search assumes. Several closed classes can break
+        # that, and so can a station that slows when crowded.
+        self.is_monotone = not arrays.populations.any() or (
+            len(arrays.closed) == 1 and bool((arrays.final_speeds >= arrays.peak_speeds).all())
+        )
 
     def time(self, counts: IntArray) -> float:
         if (key := counts.tobytes()) not in self.times:
@@ -169,12 +179,7 @@ class _Search:
                 best = generous
             else:
                 stack += [np.append(decided, count) for count in range(generous[depth], floor[depth] - 1, -1)]
-        # The bounds assume that a server never lengthens the response time, which several closed classes can break.
-        arrays = self.arrays
-        monotone = not arrays.populations.any() or (
-            len(arrays.closed) == 1 and (arrays.final_speeds >= arrays.peak_speeds).all()
-        )
-        return best, bool(not stack and self.exact and monotone and not complications(arrays))
+        return best, bool(not stack and self.exact and self.is_monotone and not complications(self.arrays))
 
 
 def purchase_finding(network: Network, found: Purchase, target: float) -> str:

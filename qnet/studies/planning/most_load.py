@@ -45,13 +45,14 @@ class Target:
     def is_met(self, solution: Solution | None) -> bool:
         return self.time(solution) <= self.response_time * (1 + 1e-12)
 
-    def impossible(self, best: Solution, how: str) -> ModelError:
+    def impossible(self, best: Solution, how: str, proven: bool = True) -> ModelError:
         wanted, possible = (
             formatting.duration(time, best.network.time_unit) for time in (self.response_time, self.time(best))
         )
+        verdict = "cannot be met. The best possible" if proven else "was not reached. The best found"
         return ModelError(
-            f"A response time of {wanted} cannot be met. The best possible is {possible}, {how}. Shorten the service "
-            "times, or relax the target."
+            f"A response time of {wanted} {verdict} is {possible}, {how}. Shorten the service times, or relax the "
+            "target."
         )
 
 
@@ -108,8 +109,8 @@ def most_load(network: Network, response_time: float, job_class: str | None = No
 def load_finding(network: Network, found: MostLoad, target: float) -> str:
     unit = network.time_unit
     load = (
-        f"arrivals of {formatting.rate(found.load, unit)}"
+        f"arrivals of up to {formatting.rate(found.load, unit)}"
         if network.is_open
-        else formatting.count(found.load, job_noun(network))
+        else f"up to {formatting.count(found.load, job_noun(network))}"
     )
-    return f"The system carries up to {load} within a response time of {formatting.duration(target, unit)}."
+    return f"The system carries {load} within a response time of {formatting.duration(target, unit)}."

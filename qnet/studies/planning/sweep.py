@@ -87,7 +87,9 @@ def sweep(
     index = pd.MultiIndex.from_tuples(points, names=[each.key for each, _ in axes])
     table = pd.DataFrame(rows, index=index if axes[1:] else index.get_level_values(0))
     inexact = sorted(set(table["standing"].dropna()) - {"exact"})
-    table.attrs["notes"] = [f"Some points are not exact, but by {formatting.listing(inexact)}."] if inexact else []
+    table.attrs["notes"] = (
+        [f"Some points come from {formatting.listing(inexact)}, and are not exact."] if inexact else []
+    )
     return table
 
 
@@ -150,14 +152,17 @@ class SweepStudy:
         if low == high:
             return f"{title} stays at {high} {unit}".rstrip() + " throughout."
         low, high = f"{low} {unit}".rstrip(), f"{high} {unit}".rstrip()
-        return f"{title} runs from {low} ({self._place(values.idxmin())}) to {high} ({self._place(values.idxmax())})."
+        # Where the result is flat, rounding must not decide which point is named.
+        first, last = (
+            self._place(values.index[int(np.isclose(values, end, 1e-9, 0).argmax())])
+            for end in (values.min(), values.max())
+        )
+        return f"{title} runs from {low} ({first}) to {high} ({last})."
 
     def _place(self, index: Any) -> str:
         pairs = zip(self.parameters, index if isinstance(index, tuple) else [index], strict=True)
-        return ", ".join(
-            f"{each.title[0].lower()}{each.title[1:]} = {formatting.number(value)} {each.unit}".rstrip()
-            for each, value in pairs
-        )
+        settings = (f"{each.title} = {formatting.number(value)} {each.unit}".rstrip() for each, value in pairs)
+        return ", ".join(each[0].lower() + each[1:] for each in settings)
 
     @property
     def notes(self) -> list[str]:
@@ -170,6 +175,8 @@ class SweepStudy:
         ]
         if steps and len(self.parameters) == 1:
             notes.insert(0, f"The bottleneck moves {', then '.join(steps)}.")
+        if sum(bool(each.population) for each in self.network.classes) > 1 and "population" in table.index.names:
+            notes.append("Each class has whole jobs, so the mix shifts from point to point, and that can make steps.")
         if overloaded := int(table["overloaded"].sum()):
             notes.append(f"Overloaded at {formatting.count(overloaded, 'point')}, marked ×.")
         if len(faulty := table["problem"][~table["overloaded"]].dropna()):
