@@ -23,13 +23,9 @@ def equivalent(found: Equivalent, solution: Solution) -> blocks.Children:
         tools, notes = [blocks.step("Replace by one station", "norton", stations=study.names)], []
     except ModelError as error:
         comparison, tools, notes = None, [], [str(error)]
-    if not found.is_one_curve:
-        notes.append(
-            "The curve treats the classes as one, in the model's mix. The library has the rates for every mix."
-        )
     figure = subnetworks.rate_figure(solution.network, study.rates)
     return [
-        blocks.finding(study.finding, "exact" if found.is_one_curve else "approximation", notes),
+        blocks.finding(study.finding, "approximation" if study.caveats else "exact", notes + study.caveats),
         blocks.cards(
             blocks.chart("rates", "Rate of the equivalent station", figure, tools=tools, wide=True), comparison
         ),

@@ -113,3 +113,11 @@ def test_a_tab_draws_valid_figures_or_says_why_not(key, tab, study):
 def test_panes_are_written_as_dash_would_write_them():
     panes = draw(examples()["web-shop"].scenario(), math.inf).panes
     assert json.loads(to_json(panes)) == json.loads(to_json_plotly(panes))
+
+
+@pytest.mark.parametrize(
+    ("key", "standing"), [("central-server", "exact"), ("two-disks", "exact"), ("memory-limit", "approximation")]
+)
+def test_an_equivalent_is_called_exact_only_where_the_theorem_holds(key, standing):
+    drawn = panes(replace(SCENARIOS[key], tab="subnetworks", controls={}))
+    assert [each["props"]["data-standing"] for each in drawn if "data-standing" in each["props"]] == [standing]

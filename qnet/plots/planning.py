@@ -114,7 +114,9 @@ def load_figure(found: MostLoad, target: float, mean: bool) -> style.Figure:
     network, arrays = found.network, Arrays.of(found.network)
     if network.is_open:
         end = min(1.3 * found.load, (found.load + saturation(arrays).load) / 2)
-        curve = arrival_curve(arrays, np.linspace(0, end, INTERACTIVE.points), INTERACTIVE)
+        # The points crowd towards the end, where the curve turns upwards.
+        rates = end * (1 - np.linspace(0, 1, INTERACTIVE.points) ** 2.5)
+        curve = arrival_curve(arrays, np.unique(np.append(rates, found.load)), INTERACTIVE)
     else:
         curve = population_curve(arrays, chart_populations(arrays), INTERACTIVE)
     traces = curves.curve_lines(curve, curve.response_time, "response time")

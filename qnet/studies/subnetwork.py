@@ -6,6 +6,7 @@ from functools import cached_property
 from qnet import formatting
 from qnet.model import limits
 from qnet.model.arrays import FloatArray
+from qnet.solvers.product_form import complications, concurrency
 from qnet.solvers.solution import Solution
 from qnet.studies.norton import Equivalent
 from qnet.studies.tables import Table
@@ -27,6 +28,21 @@ class SubnetworkStudy:
         inside = solution.queue_lengths[self.equivalent.members].sum() * solution.arrays.arrival_rates.any()
         reach = min(formatting.round_up(max(2 * inside, 10)), limits.SERVERS)
         return self.equivalent.rate_curve(max(solution.network.population, int(reach)))
+
+    @property
+    def caveats(self) -> list[str]:
+        """Why the equivalent is not exact, if it is not."""
+        arrays, found = self.solution.arrays, []
+        reasons = [each for each in complications(arrays) if each not in concurrency(arrays)]
+        if reasons:
+            found.append(
+                f"The theorem is exact in a product-form network, and here {reasons[0]}, so the results shift."
+            )
+        if not self.equivalent.is_one_curve:
+            found.append(
+                "The curve treats the classes as one, in the model's mix. The library has the rates for every mix."
+            )
+        return found
 
     @property
     def finding(self) -> str:

@@ -1,7 +1,4 @@
-"""Every study on every example, at three sizes and in both themes.
-
-`make tour` runs it, and leaves pictures in tour/.
-"""
+"""Every study on every example, at three sizes and in both themes. `make tour` runs it, and leaves pictures."""
 
 import base64
 import os
