@@ -60,7 +60,7 @@ def fluctuation(network: Network, link: Fluctuation) -> blocks.Children:
     premise = (
         "The first station is an exponential transmitter, and the second an FCFS receiver. Set its scv in Station "
         "details. Above scv 1 its time is zero or else exponential, as in Arthurs and Stuck (1982, section 5.3). "
-        "Below 1 it is gamma."
+        "Below 1 it is gamma. The other tabs take a milder shape for the same scv, so their figures differ."
     )
     return [
         blocks.finding(link.finding(network.time_unit), "exact", [premise]),
