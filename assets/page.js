@@ -19,6 +19,17 @@
     qnet.send({ type: key === "y" || event.shiftKey ? "redo" : "undo" });
   });
 
+  // The button that was pressed is gone, so the keyboard goes on from the new text. A menu takes a moment to let go.
+  qnet.showLesson = function () {
+    document.getElementById("lesson").scrollIntoView({ block: "nearest" });
+    setTimeout(() => {
+      const elsewhere = document.activeElement.closest("#editor, #study, [role=dialog]");
+      if (!elsewhere) document.getElementById("lesson-text")?.focus({ preventScroll: true });
+    }, 150);
+  };
+
+  qnet.local = { ...qnet.local, "show-stations": () => document.getElementById("edit-stations").scrollIntoView() };
+
   // The clipboard interface exists on secure origins only, and a classroom server is often plain HTTP.
   async function copy(text) {
     try {

@@ -99,7 +99,8 @@
     const panes = [...response.panes, ...qnet.want(response.job, scenario, response.slow && sent)];
     qnet.draw(new Map(panes.map((pane) => [pane.props.id, pane])).values());
     if (response.download) setProps("download", { data: response.download });
-    if (sent.type === "lesson") document.getElementById("lesson").scrollIntoView({ block: "nearest" });
+    if (response.fresh) document.getElementById("study").scrollTop = 0;
+    if (sent.type === "lesson") qnet.showLesson();
     document.body.classList.toggle("presenting", scenario.controls.presenting === true);
     document.title = scenario.model.name ? `${scenario.model.name} · qnet` : "qnet";
     document.querySelector('[aria-label="Undo"]').disabled = !past.length;

@@ -142,6 +142,12 @@ def open_example(scenario: Scenario, key: str, tab: str | None = None, study: st
         scenario.tab, scenario.controls[f"{tab}.view"] = tab, study
 
 
+@action("new")
+def start_anew(scenario: Scenario) -> None:
+    model = {"classes": [{"name": "jobs", "population": 1}], "stations": [{"name": "Station 1", "service_time": 1}]}
+    _replace(scenario, Scenario(qnet.load(model).to_dict()))
+
+
 @action("lesson")
 def open_lesson(scenario: Scenario, key: str, step: int = 0, guess: int | None = None) -> None:
     _replace(scenario, lessons.scenario_at(key, step, guess))

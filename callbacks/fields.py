@@ -84,10 +84,9 @@ def _set_class(scenario: Scenario, index: int, path: list[str], value: Any) -> N
     match path, value:
         case ["name"], _:
             _rename(scenario, "classes", index, value)
-        case ["kind"], "open":
-            edits.open_class(draft, index, equivalent_load(draft, index))
-        case ["kind"], "closed":
-            edits.close_class(draft, index, round(equivalent_load(draft, index)))
+        case ["kind"], "open" | "closed":
+            if (value == "closed") != ("population" in job_class):
+                _switch_kind(scenario, index)
         case ["path"], "routing":
             edits.write_routing(draft, index)
         case ["path"], "visits":
@@ -99,6 +98,22 @@ def _set_class(scenario: Scenario, index: int, path: list[str], value: Any) -> N
             edits.set_field(job_class, key, value)
         case _:
             raise ModelError(STALE)
+
+
+def _switch_kind(scenario: Scenario, index: int) -> None:
+    """Open a closed class or close an open one. Switching back restores what was typed, which the controls keep."""
+    draft, job_class = scenario.model, scenario.model["classes"][index]
+    key, closed = f"editor.former:{job_class['name']}", ["population", "think_time"]
+    old, new = (closed, ["arrival_rate"]) if "population" in job_class else (["arrival_rate"], closed)
+    former, scenario.controls[key] = scenario.controls.get(key), [job_class.get(field, "") for field in old]
+    load = equivalent_load(draft, index)
+    if old == closed:
+        edits.open_class(draft, index, load)
+    else:
+        edits.close_class(draft, index, round(load))
+    if isinstance(former, list) and len(former) == len(new):
+        for field, typed in zip(new, former, strict=True):
+            edits.set_field(job_class, field, typed)
 
 
 def _set_balancer(draft: Draft, index: int, path: list[str], value: Any) -> None:

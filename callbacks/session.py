@@ -21,7 +21,7 @@ from qnet.solvers import effort
 
 REQUEST_SECONDS = 0.7
 # After these, the charts on the page belong to another model or tab, and are no use even dimmed.
-_FRESH_STARTS = ("tab", "link", "example", "lesson", "file")
+_FRESH_STARTS = ("tab", "link", "example", "new", "lesson", "file")
 
 
 def register(app: Dash) -> None:
@@ -73,6 +73,7 @@ def respond(request: Any) -> dict[str, Any]:
         "panes": drawing.panes,
         "job": jobs.key_of(scenario) if drawing.unfinished else None,
         "slow": slow,
+        "fresh": fresh,
         "scenario": scenario.to_dict(),
         "fragment": fragment,
         # A link that did not open stays in the address bar, where the user can look at it.

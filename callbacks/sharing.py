@@ -8,10 +8,11 @@ import segno
 from dash import Dash, Input, Output, html
 
 _MOST_BYTES = 2_953  # what the largest QR code holds
-_LOCAL = (
-    "Other machines cannot reach this address. Start qnet with “qnet serve --host 0.0.0.0”, open it by this machine's "
-    "name or network address, and share again."
-)
+_LOCAL: list[Any] = [
+    "Other machines cannot reach this address. Start qnet with ",
+    html.Code("qnet serve --host 0.0.0.0"),
+    ", open it by this machine's name or network address, and share again.",
+]
 
 
 def register(app: Dash) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 
 from dash import dcc
 from dash.development.base_component import Component
+from dash_ag_grid import AgGrid
 
 from layouts import grids, html
 from layouts.attributes import action, attributes
@@ -78,10 +79,13 @@ def chart(name: str, title: str, figure: Figure | str, **options: Any) -> html.S
 
 
 def enlarge(content: Children) -> None:
-    """Give every chart the type size for a projector."""
+    """Give every chart the type size for a projector, and every table the room for it."""
     for each in content:
         if isinstance(each, dcc.Graph):
             vars(each).update(figure=enlarged(vars(each)["figure"]))
+        elif isinstance(each, AgGrid):
+            for column in each.columnDefs:
+                column["minWidth"] = round(1.15 * column["minWidth"])
         elif isinstance(children := getattr(each, "children", None), list | Component):
             enlarge(children if isinstance(children, list) else [children])
 

@@ -30,7 +30,7 @@ def icon_button(symbol: str, label: str, kind: str, **details: Any) -> html.Butt
 
 def text_input(field: str, value: str, label: str, invalid: bool = False, unit: str = "", **options: Any) -> Component:
     settings = {"debounce": TYPING_PAUSE_MS, "size": "sm", "autoComplete": "off", "spellCheck": False} | options
-    if unit:
+    if unit and not value.rstrip()[-1:].isalpha():  # Text such as “25 ms” has a unit of its own.
         settings |= {"rightSection": unit[:6], "rightSectionPointerEvents": "none", "rightSectionWidth": 38}
     return dmc.TextInput(id={"field": field}, value=value, error=invalid, **attributes(aria_label=label), **settings)
 

@@ -87,7 +87,7 @@ def _width(heading: str, letters: int) -> int:
     """Room for a column's longest cell, and for its heading on two lines."""
     words = heading.split(" ")
     lines = min(max(len(" ".join(words[:cut])), len(" ".join(words[cut:]))) for cut in range(len(words)))
-    return 16 + round(min(max(7 * lines, 7.5 * (letters + 0.5)), 225))
+    return 16 + round(min(max(7 * lines, 7 * max(map(len, words)) + 8, 7.5 * (letters + 0.5)), 225))
 
 
 def table(name: str, content: Table) -> Component:

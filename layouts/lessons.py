@@ -25,7 +25,7 @@ def lesson(shown: Lesson, step: int, worked: WorkedStep, guess: int | None, chan
     )
     parts = [
         head,
-        html.Div(content, id="lesson-text", className="stack", **attributes(aria_live="polite")),
+        html.Div(content, id="lesson-text", className="stack", tabIndex=-1, **attributes(aria_live="polite")),
         html.Div([drift] if changed else [], id="lesson-drift"),
         html.Div(_ways_on(shown, step, guess is not None), id="lesson-steps", className="row spread"),
     ]
@@ -46,7 +46,8 @@ def _answer(shown: Lesson, step: int, worked: WorkedStep, guess: int) -> Childre
     return [
         html.P(verdict, className="verdict right" if right else "verdict"),
         html.P(worked.explanation),
-        dcc.Markdown(f"$$\n{data.formula}\n$$", mathjax=True, className="formula"),
+        # Markdown keeps a formula that it has set once, so each needs a component of its own.
+        dcc.Markdown(f"$$\n{data.formula}\n$$", mathjax=True, className="formula", id=f"formula-{shown.key}-{step}"),
         html.P(data.source, className="note"),
     ]
 

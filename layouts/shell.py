@@ -119,7 +119,7 @@ def _item(label: str, detail: str, kind: str, **details: Any) -> Component:
 
 
 def _example_items() -> list[Component]:
-    items = []
+    items = [_item("New model", "One class and one station, to build on", "new")]
     for group, members in groupby(examples().values(), lambda example: example.group):
         items.append(dmc.MenuLabel(group))
         for example in members:

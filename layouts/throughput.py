@@ -7,6 +7,7 @@ from layouts.what_if import difference_cards
 from qnet import formatting
 from qnet.model.arrays import FloatArray
 from qnet.plots import curves, diagram, stations
+from qnet.studies.curves import mix_notes
 from qnet.studies.planning.baseline import Difference
 from qnet.studies.tables import class_table, station_table
 from qnet.studies.throughput import ThroughputStudy, job_noun
@@ -26,7 +27,7 @@ def tab(
     names, count = network.class_names, len(network.stations)
     against = "arrival rate" if network.is_open else "population"
     scope = [] if solution.arrays.growing.all() else ["The closed classes, with the open arrivals held as they are."]
-    curve_note = " ".join([*scope, *study.curve.notes])
+    curve_note = " ".join([*scope, *study.curve.notes, *mix_notes(solution.arrays, study.curve.load)])
     cut = f"The largest {stations.MOST_BARS} of {count:,} stations." if count > stations.MOST_BARS else ""
     class_picker = controls.select(
         "controls/time.class", job_class, {"": "All classes"} | {n: n for n in names}, "Class"

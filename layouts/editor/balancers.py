@@ -28,7 +28,7 @@ def _balancer(form: Form, index: int) -> html.Div:
     head = [
         form.text_input(("balancers", index, "name"), f"Name of {whose}", debounce=True, className="name"),
         controls.select(
-            f"balancers/{index}/policy", balancer["policy"], POLICIES, f"Policy of {whose}", w=140, size="sm"
+            f"balancers/{index}/policy", balancer["policy"], POLICIES, f"Policy of {whose}", w=164, size="sm"
         ),
         controls.icon_button("close", f"Remove {whose}", "remove", part="balancers", index=index),
     ]

@@ -12,7 +12,10 @@ from qnet.model.quantities import read_number, read_rate
 
 def workload(form: Form) -> html.Section:
     add = controls.button("Add class", "add", "quiet small", "plus", part="classes")
-    return section("workload", "Workload", [add], *(_class(form, index) for index in range(len(form.draft["classes"]))))
+    jump = controls.button("Stations", "show-stations", "quiet small phone-only", "down")
+    return section(
+        "workload", "Workload", [jump, add], *(_class(form, index) for index in range(len(form.draft["classes"])))
+    )
 
 
 def load_of(job_class: dict[str, Any], unit: str) -> float:

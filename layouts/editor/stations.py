@@ -9,6 +9,7 @@ from qnet.model.draft import cell_text
 from qnet.model.network import DISCIPLINES, KINDS
 from qnet.plots.style import colour
 
+_BALANCED = "A balancer changes these visits and demands. Results by station has those that really occur."
 _DETAILS = {"kind": "queue", "discipline": "ps", "scv": 1, "rate_multipliers": ""}
 
 
@@ -33,8 +34,9 @@ def stations(form: Form) -> html.Section:
     add = controls.button("Add station", "add", "quiet small", "plus", part="stations")
     paste = controls.button("Paste table", "open-paste", "quiet small")
     grid = grids.editable_grid(f"stations/{form.class_index}", columns, rows)
+    hint = html.P(_BALANCED if form.arrays and form.arrays.adapts else "", id="stations-note", className="note")
     return section(
-        "stations", "Stations", form.class_picker("stations"), grid, html.Div([add, paste], className="row under")
+        "stations", "Stations", form.class_picker("stations"), grid, hint, html.Div([add, paste], className="row under")
     )
 
 

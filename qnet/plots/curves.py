@@ -59,6 +59,8 @@ def response_time_figure(study: ThroughputStudy) -> style.Figure:
 
 def label_side(heights: FloatArray, across: float, height: float) -> str:
     """Keep a point's label off its curve, and inside the chart."""
+    if across >= 0.72 and height > 0.98 * heights.max() and heights[-1] - heights[-2] < 0.1 * (heights[1] - heights[0]):
+        return "bottom left"
     if across < 0.72 and height > 0.2 * heights.max() and heights[-1] - heights[-2] < 0.5 * (heights[1] - heights[0]):
         return "bottom right"
     return "top left" if across > 0.24 else "top center" if across > 0.12 else "top right"

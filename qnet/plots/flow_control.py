@@ -18,6 +18,11 @@ def window_figure(network: Network, window: Window) -> style.Figure:
         *band(curve.load, *window.envelope.sides("throughput"), "bounds"),
         *curves.curve_lines(curve, curve.throughput),
     ]
+    for own in curve.throughput[curve.load == network.population]:
+        side = curves.label_side(curve.throughput, network.population / curve.load[-1], own)
+        traces.append(
+            style.point(network.population, own, f"window {network.population:,}: {number(own, 3)}", position=side)
+        )
     return style.figure(
         traces, style.axis(_BUFFERS), style.axis(curves.throughput_title(network)), **style.legend_below()
     )

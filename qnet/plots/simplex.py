@@ -14,6 +14,7 @@ _CORNERS = np.array([[0, 0], [1, 0], [0.5, np.sqrt(3) / 2]])
 _X, _Y = _CORNERS.T
 _LOW, _HIGH = np.array([222, 235, 250]), np.array([38, 84, 180])
 _BANDS, _HEIGHT = 10, 430
+_NOW = "#212529"
 
 
 def _shade(share: float) -> str:
@@ -65,7 +66,7 @@ def contour_figure(scale: Scale, level: float) -> style.Figure:
         traces.append(style.line(chord.ends @ _X, chord.ends @ _Y, "chord", CHORD, mode="lines+markers") | style.QUIET)
     for name, place, shade, symbol in [
         ("best", landscape.peak[0], BEST, "diamond"),
-        ("now", landscape.current, style.PALETTE[1], "circle"),
+        ("now", landscape.current, _NOW, "circle"),
     ]:
         x, y = place @ _CORNERS
         traces.append(
@@ -131,9 +132,9 @@ def surface_figure(scale: Scale) -> style.Figure:
         traces.append(spatial(chord.ends, scale(chord.heights), name="chord above the surface", **look))
     for name, (place, height), shade, symbol in [
         ("best", landscape.peak, BEST, "diamond"),
-        ("now", (landscape.current, landscape.now), style.PALETTE[1], "circle"),
+        ("now", (landscape.current, landscape.now), _NOW, "circle"),
     ]:
-        marker = {"size": 6, "color": shade, "symbol": symbol}
+        marker = {"size": 7, "color": shade, "symbol": symbol, "line": {"color": "white", "width": 2}}
         traces.append(spatial(place[None, :], scale(np.array([height])), name=name, mode="markers", marker=marker))
     hidden = {"visible": False}
     scene = {

@@ -77,6 +77,10 @@ def figure(traces: Iterable[Trace], x_axis: dict[str, Any], y_axis: dict[str, An
         "hovermode": "closest",
         "dragmode": False,
     }
+    for rule in layout.get("shapes", ()) if "range" in x_axis else ():
+        # A rule's label is cut off at the ends of the axis, so near one it turns inwards.
+        across = (rule["x0"] - x_axis["range"][0]) / (x_axis["range"][1] - x_axis["range"][0] or 1)
+        rule["label"]["xanchor"] = "left" if across < 0.14 else "right" if across > 0.86 else "center"
     return {"data": list(traces), "layout": frame | layout}
 
 

@@ -107,14 +107,24 @@ def chart_range(arrays: Arrays) -> int:
     return int(min(round_up(max(10, 1.2 * jobs, past_knee)), most_jobs(arrays)))
 
 
+def mix_period(arrays: Arrays) -> int:
+    """The smallest population that has the model's mix exactly."""
+    jobs = int(arrays.populations.sum())
+    return jobs // math.gcd(*arrays.populations.tolist()) if jobs else 1
+
+
+def mix_notes(arrays: Arrays, totals: NDArray[Any]) -> list[str]:
+    steps = "Each class has whole jobs, so the mix shifts from point to point, and that can make steps."
+    return [steps] if (period := mix_period(arrays)) > 1 and (totals % period).any() else []
+
+
 def chart_populations(arrays: Arrays, up_to: int | None = None) -> IntArray:
     top = min(up_to or chart_range(arrays), most_jobs(arrays))
     jobs, knee = int(arrays.populations.sum()), min(saturation(arrays).load, top)
     near_knee = np.linspace(1, min(2 * knee, top), _CHART_POINTS // 3)
     points = np.concatenate([np.linspace(1, top, _CHART_POINTS), near_knee, [jobs]])
     # Where whole jobs give the model's mix exactly, stay on those populations: the others make the curve ripple.
-    period = jobs // math.gcd(*arrays.populations.tolist()) if jobs else 1
-    period = period if top >= 4 * period else 1
+    period = mix_period(arrays) if top >= 4 * mix_period(arrays) else 1
     return period * np.unique((points / period).round().clip(1, top // period)).astype(np.int64)
 
 

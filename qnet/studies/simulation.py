@@ -124,8 +124,8 @@ def simulation_finding(found: list[Check], analytic: Solution | None, simulation
         if not check.holds(wider)
     ]
     verdict = (
-        f"which differs by up to {formatting.percent(float(f'{max(gaps):.2g}'))}"
+        f". It differs by up to {formatting.percent(float(f'{max(gaps):.2g}'))}"
         if gaps
-        else "and the misses are within chance"
+        else ", and the misses are within chance"
     )
-    return f"{lead} {inside:,} of {len(found):,} intervals hold the {kind} value, {verdict}."
+    return f"{lead} The intervals hold the {kind} value in {inside:,} of {len(found):,} figures{verdict}."

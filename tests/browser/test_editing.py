@@ -155,3 +155,16 @@ def test_leaving_tabs_before_their_charts_are_drawn(page):
         "for (const tab of arguments[0]) qnet.send({type: 'tab', tab})", ["bounds", "what-if", "throughput"] * 3
     )
     assert page.settle().chart("throughput") and page.headlines[0] == "0.522 /s"
+
+
+def test_switching_a_class_back_restores_it_and_a_new_model_starts_small(page):
+    before = page.network
+    assert page.press("Open").type("Arrival rate of queries", "30/min").press("Closed").network == before
+    assert page.press("Open").field("Arrival rate of queries").get_attribute("value") == "30/min"
+    page.reach("#station-results-frame").example("New model")
+    assert page.network.station_names == ["Station 1"]
+    assert page.find("#study").get_property("scrollTop") == 0
+    page.resize(390, 700).settle().press("Stations")
+    assert (
+        page.driver.execute_script("return document.getElementById('edit-stations').getBoundingClientRect().top") < 300
+    )

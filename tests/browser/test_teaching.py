@@ -23,6 +23,7 @@ def test_a_lesson_survives_a_link_and_notices_an_edit(page):
     assert "no longer match" in page.nudge("Population of queries", 1).text("#lesson-drift")
     assert page.press("Set it again").network.population == 30
     assert len(page.press("Back").all("#lesson .option")) == 3
+    page.until(lambda: page.driver.switch_to.active_element.get_attribute("id") == "lesson-text")
     assert not page.press("Close the lesson").all("#lesson section")
 
 
@@ -39,3 +40,12 @@ def test_the_share_dialog_has_a_code_and_warns_of_a_local_address(page):
     page.press("Share")
     assert "--host 0.0.0.0" in page.text("#share-warning")
     assert page.find("#share-code img").get_attribute("src").startswith("data:image/svg+xml")
+
+
+def test_a_link_to_another_answer_shows_its_own_formula(page):
+    link = page.press("Lessons").press("Memory limits").press("Next to nothing").link
+    own = page.find(".formula svg").get_dom_attribute("viewBox")
+    page.press("Next step").press("Next to nothing")
+    assert page.find(".formula svg").get_dom_attribute("viewBox") != own
+    page.driver.get(link)
+    page.until(lambda: page.find(".formula svg").get_dom_attribute("viewBox") == own, 5)

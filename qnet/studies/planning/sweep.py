@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 
 from qnet import formatting
+from qnet.model.arrays import Arrays
 from qnet.model.errors import ModelError, Overloaded
 from qnet.model.network import Network
 from qnet.model.parameters import Parameter, find_parameter, with_values
 from qnet.solvers import choice, effort
 from qnet.solvers.solution import Solution
-from qnet.studies.curves import overall
+from qnet.studies.curves import mix_notes, overall
 
 MOST_POINTS, MOST_FIGURES = 10_000, 5_000_000
 
@@ -175,8 +176,8 @@ class SweepStudy:
         ]
         if steps and len(self.parameters) == 1:
             notes.insert(0, f"The bottleneck moves {', then '.join(steps)}.")
-        if sum(bool(each.population) for each in self.network.classes) > 1 and "population" in table.index.names:
-            notes.append("Each class has whole jobs, so the mix shifts from point to point, and that can make steps.")
+        if "population" in table.index.names:
+            notes += mix_notes(Arrays.of(self.network), table.index.get_level_values("population").to_numpy())
         if overloaded := int(table["overloaded"].sum()):
             notes.append(f"Overloaded at {formatting.count(overloaded, 'point')}, marked ×.")
         if len(faulty := table["problem"][~table["overloaded"]].dropna()):
