@@ -17,9 +17,10 @@ from callbacks import fields, lessons
 from callbacks.exports import Download, Kind, export
 from callbacks.imports import bring_in
 from callbacks.tabs import on_a_known_tab
+from layouts.shell import Notice
 from qnet import ModelError, examples
 from qnet.formats import link
-from qnet.model import balancer_edits, edits
+from qnet.model import balancer_edits, edits, units
 from qnet.model.arrays import Arrays
 from qnet.model.draft import Cell
 from qnet.model.parameters import with_parameter
@@ -38,7 +39,7 @@ _ADDERS = {
 }
 
 
-Action = Callable[..., Download | str | None]
+Action = Callable[..., Download | Notice | str | None]
 ACTIONS: dict[str, Action] = {}
 
 
@@ -55,7 +56,7 @@ def action(name: str) -> Callable[[Action], Action]:
 @dataclass(frozen=True)
 class Outcome:
     scenario: Scenario
-    notice: str | None = None
+    notice: Notice | None = None
     download: dict[str, Any] | None = None
 
 
@@ -71,8 +72,10 @@ def perform(scenario: Scenario, sent: Any) -> Outcome:
         raise ModelError(_UNREADABLE) from None
     changed = on_a_known_tab(Scenario.from_dict(changed.to_dict()))
     if isinstance(result, Download):
-        return Outcome(changed, result.note, dcc.send_bytes(result.content, result.filename))
-    return Outcome(changed, result)
+        return Outcome(
+            changed, Notice(result.note) if result.note else None, dcc.send_bytes(result.content, result.filename)
+        )
+    return Outcome(changed, Notice(result) if isinstance(result, str) else result)
 
 
 def _replace(scenario: Scenario, other: Scenario) -> None:
@@ -100,8 +103,19 @@ def adopt(scenario: Scenario, other: dict[str, Any], notice: str | None = None) 
 
 
 @action("set")
-def set_value(scenario: Scenario, field: str, value: StrictBool | Cell | list[Cell] | None = None) -> None:
+def set_value(scenario: Scenario, field: str, value: StrictBool | Cell | list[Cell] | None = None) -> Notice | None:
+    before = scenario.model.get("time_unit", "s")
     fields.set_value(scenario, field, value)
+    if not units.are_convertible(before, after := scenario.model.get("time_unit", "s")):
+        return None
+    offer = f"Convert them from {before}", {"kind": "convert", "source": before}
+    return Notice(f"The model's plain numbers are as they were, and now mean {after}.", offer)
+
+
+@action("convert")
+def convert_times(scenario: Scenario, source: str) -> None:
+    if units.are_convertible(source, target := scenario.model.get("time_unit", "s")):
+        scenario.model = units.converted(scenario.model, source, target)
 
 
 @action("tab")

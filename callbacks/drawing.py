@@ -30,7 +30,7 @@ class Drawing:
 def draw(
     scenario: Scenario,
     seconds: float,
-    notice: str | None = None,
+    notice: shell.Notice | None = None,
     refused: bool = False,
     fresh: bool = False,
     listener: Callable[[float], None] | None = None,

@@ -51,7 +51,7 @@ def export(scenario: Scenario, kind: Kind, address: str) -> Download:
             return Download(f"{stem.replace('-', '_')}_scenario.py", script(scenario, view.calls).encode())
     drawn = tab.draw(scenario.tab, view)
     if drawn.body is None:
-        raise effort.TooLong
+        raise view.fault or effort.TooLong
     if kind == "xlsx":
         return Download(f"{stem}-results.xlsx", results_xlsx(view.solution, view.frames))
     if kind == "html":

@@ -25,11 +25,10 @@ def bring_in(scenario: Scenario, name: str, content: bytes) -> str:
             }
         return " ".join(imported.notes)
     unit = scenario.model.get("time_unit", "s")
-    assumed = [] if unit == "s" else [f"Times without a unit were taken as {unit}."]
     if is_load_test(files.checked_size(name, content)):
         measurements, notes = read_load_test(content, unit, names(scenario.model, "stations"))
         scenario.measurements, scenario.tab = measurements.to_dict(), "measurements"
-        return " ".join(notes + assumed)
+        return " ".join(notes)
     try:
         network, notes = with_stations(_classes_of(scenario), content)
     except ModelError:
@@ -37,7 +36,7 @@ def bring_in(scenario: Scenario, name: str, content: bytes) -> str:
             read_load_test(content, unit, [])  # Here the user more likely meant a load test, so say what that lacks.
         raise
     scenario.model = network.to_dict()
-    return " ".join([f"Read {formatting.count(len(network.stations), 'station')}.", *notes, *assumed])
+    return " ".join([f"Read {formatting.count(len(network.stations), 'station')}.", *notes])
 
 
 def _classes_of(scenario: Scenario) -> dict[str, object]:

@@ -89,7 +89,11 @@ def work(request: dict[str, Any], listener: Callable[[float], None]) -> dict[str
     if request.get("action"):
         with effort.supervised(job_queue.SECONDS, listener):
             done = perform(scenario, request["action"])
-        return {"scenario": done.scenario.to_dict(), "notice": done.notice, "download": done.download}
+        return {
+            "scenario": done.scenario.to_dict(),
+            "notice": done.notice and done.notice.text,
+            "download": done.download,
+        }
     drawing = draw(scenario, job_queue.SECONDS, listener=listener)
     if drawing.unfinished:
         raise effort.TooLong

@@ -14,6 +14,7 @@ from callbacks import jobs, sharing
 from callbacks.actions import Outcome, perform
 from callbacks.drawing import draw, to_json
 from callbacks.tabs import on_a_known_tab
+from layouts.shell import Notice
 from qnet import ModelError, examples
 from qnet.formats.link import write_fragment
 from qnet.model.scenario import Scenario
@@ -59,14 +60,14 @@ def respond(request: Any) -> dict[str, Any]:
         with effort.supervised(REQUEST_SECONDS):
             done = perform(scenario, action)
     except ModelError as error:
-        refused, done = True, Outcome(scenario, str(error))
+        refused, done = True, Outcome(scenario, Notice(str(error)))
     except effort.TooLong:
         slow, done = True, Outcome(scenario)
     scenario, notice = done.scenario, done.notice
     try:
         fragment = write_fragment(scenario)
     except ModelError as error:
-        fragment, notice = "", notice or str(error)
+        fragment, notice = "", notice if notice and notice.text else Notice(str(error))
     fresh = (action.get("type") in _FRESH_STARTS or str(action.get("field")).endswith(".view")) and not refused
     drawing = draw(scenario, REQUEST_SECONDS, notice, refused, fresh)
     return {

@@ -27,7 +27,7 @@ class Tab:
     studies: dict[str, Study]
 
     def draw(self, key: str, view: View) -> Results:
-        """An error with paths is a fault in the model, and is passed on. Any other is why the study does not apply."""
+        """An error with paths is a fault in the model. Any other is why the study does not apply."""
         chosen, titles = (
             view.choice(f"{key}.view", self.studies),
             {name: each.title for name, each in self.studies.items()},
@@ -42,7 +42,8 @@ class Tab:
             return Results(views, [], view.toolbar, None)
         except ModelError as error:
             if error.paths:
-                raise
+                view.fault = error
+                return Results(views, [], view.toolbar or None, None)
             return Results(
                 views, [], view.toolbar, [blocks.placeholder(str(error), *blocks.offer(study.example, key, chosen))]
             )

@@ -10,7 +10,7 @@ from layouts import blocks, what_if
 from qnet.formatting import round_up
 from qnet.model.fields import amount
 from qnet.model.parameters import Parameter, find_parameter, parameters
-from qnet.model.quantities import read_number, read_numbers, read_rate, read_time
+from qnet.model.quantities import read_number, read_numbers, read_time
 from qnet.studies.planning import cheapest as purchases
 from qnet.studies.planning.baseline import difference
 from qnet.studies.planning.sweep import SweepStudy, result_titles, spaced
@@ -21,12 +21,8 @@ _MOST_OPTIONS = 400
 
 
 def _axis(view: View, prefix: str, parameter: Parameter, axes: int) -> list[float]:
-    unit = view.network.time_unit
-
     def read(text: str) -> float:
-        if parameter.unit in (unit, f"/{unit}"):
-            return amount(read_time(text, unit) if parameter.unit == unit else read_rate(text, unit))
-        return amount(read_number(text, parameter.whole))
+        return amount(parameter.read(text, view.network.time_unit))
 
     mark = " (y axis)" if prefix.endswith("y") else ""
     low, high = (

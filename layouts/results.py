@@ -8,11 +8,11 @@ from layouts.blocks import Children, placeholder
 
 @dataclass(frozen=True)
 class Results:
-    """`body` is None if the study takes too long for a request."""
+    """`body` is None if the study met a fault or takes too long for a request, and `toolbar` if a fault came first."""
 
     views: Children
     lead: Children
-    toolbar: Children
+    toolbar: Children | None
     body: Children | None
 
 
@@ -23,7 +23,7 @@ def panes(results: Results | None, faulty: bool, fresh: bool) -> list[html.Div]:
     """
     tools = [
         html.Div(results.views if results else [], id="views"),
-        html.Div(results.toolbar if results else [], id="toolbar"),
+        html.Div([] if not results or (fresh and results.toolbar is None) else results.toolbar, id="toolbar"),
     ]
     if results and results.body is not None and not faulty:
         lead, body = results.lead, results.body

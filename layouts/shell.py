@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 import dash_mantine_components as dmc
 from dash import dcc
@@ -184,13 +184,23 @@ def tab_bar(titles: Mapping[str, str], current: str) -> html.Nav:
     return html.Nav(links, id="tabs")
 
 
-def messages(fault: str | None, notice: str | None, refused: bool) -> html.Div:
+class Notice(NamedTuple):
+    """Words about the last action. An `offer` is the label and the action of a button beside them."""
+
+    text: str
+    offer: tuple[str, dict[str, Any]] | None = None
+
+
+def messages(fault: str | None, notice: Notice | None, refused: bool) -> html.Div:
     """`fault` is what is wrong with the model. `notice` is about the last action, which may have been `refused`."""
     children = []
-    if notice:
+    if notice and notice.text:
+        offers = [button(notice.offer[0], look="small", **notice.offer[1])] if notice.offer else []
         close = icon_button("close", "Dismiss", "refresh")
         children.append(
-            html.Div([html.P(notice), close], id="notice", className="message" if refused else "message news")
+            html.Div(
+                [html.P(notice.text), *offers, close], id="notice", className="message" if refused else "message news"
+            )
         )
     if fault:
         children.append(html.Div([icon("alert"), html.P(fault)], id="fault", className="message fault"))

@@ -17,12 +17,14 @@ from qnet.studies.planning.upgrades import upgrade_finding, upgrade_table
 
 
 def sweep(study: SweepStudy, pinned: pd.DataFrame | None) -> blocks.Children:
-    title, save = (
-        result_titles(study.network)[study.result][0],
-        [button("Save the table", "download", "quiet small", what="study")],
-    )
+    title, unit = result_titles(study.network)[study.result]
+    save = [button("Save the table", "download", "quiet small", what="study")]
     if len(study.parameters) == 2:
-        charts = [blocks.chart("heat-map", title, planning.heat_figure(study), tools=save, wide=True)]
+        charts = [
+            blocks.chart(
+                "heat-map", f"{title} ({unit})" if unit else title, planning.heat_figure(study), tools=save, wide=True
+            )
+        ]
     else:
         queues = not all(station.is_delay for station in study.network.stations)
         charts = [

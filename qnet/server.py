@@ -28,6 +28,8 @@ def dashboard() -> Any:
 
 
 def serve(application: Any, host: str = HOST, port: int = PORT) -> None:
+    if not 0 <= port <= 65_535:
+        raise ModelError(f"A port is a number from 0 to 65,535, not {port}.")
     try:
         server = waitress.create_server(application, host=host, port=port, threads=8, ident="qnet")
     except (OSError, ValueError, OverflowError) as error:

@@ -121,3 +121,8 @@ def test_panes_are_written_as_dash_would_write_them():
 def test_an_equivalent_is_called_exact_only_where_the_theorem_holds(key, standing):
     drawn = panes(replace(SCENARIOS[key], tab="subnetworks", controls={}))
     assert [each["props"]["data-standing"] for each in drawn if "data-standing" in each["props"]] == [standing]
+
+
+def test_an_overloaded_model_keeps_the_switch_to_the_studies_that_take_it():
+    drawn = panes(Scenario(opened(2, 1).to_dict(), "what-if", {"what-if.view": "upgrades"}))
+    assert {"fault", str({"field": "controls/what-if.view"})} <= {str(each["props"].get("id")) for each in drawn}

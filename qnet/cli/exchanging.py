@@ -68,5 +68,9 @@ def export(network: qnet.Network, options: Namespace) -> None:
                 )
             case ".py":
                 path.write_text(script(Scenario(network.to_dict()), [("throughput_curve", ())]), encoding="utf-8")
-            case _:
+            case ".json" | ".jmva" | "":
                 qnet.save(network, path)
+            case _:
+                raise qnet.ModelError(
+                    f"qnet exports .json, .jmva, .csv, .xlsx, .html and .py files. Change the ending of “{path.name}”."
+                )

@@ -66,14 +66,17 @@ def _number(title: str, text: str, time_unit: str | None = None) -> float:
 
 
 def _values(network: qnet.Network, key: str, text: str) -> list[float]:
-    numbers = [_number(f"A value for {key}", part) for part in text.split(":" if ":" in text else ",")]
+    parameter, parts = find_parameter(network, key), text.split(":" if ":" in text else ",")
+    numbers = [
+        argument(f"A value for {key}", part, lambda typed: parameter.read(typed, network.time_unit)) for part in parts
+    ]
     if ":" not in text:
         return numbers
     if len(numbers) != 3 or not 1 <= numbers[2] <= sweep_study.MOST_POINTS:
         raise qnet.ModelError(
             f"A range is FROM:TO:POINTS, with up to {sweep_study.MOST_POINTS:,} points, not {quoted(text)}."
         )
-    return sweep_study.spaced(find_parameter(network, key), numbers[0], numbers[1], int(numbers[2]))
+    return sweep_study.spaced(parameter, numbers[0], numbers[1], int(numbers[2]))
 
 
 def sweep(network: qnet.Network, options: Namespace) -> None:

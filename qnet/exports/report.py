@@ -2,6 +2,7 @@
 
 import json
 import os
+import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -48,6 +49,8 @@ def save_report(
     base_url: str = DEFAULT_ADDRESS,
 ) -> None:
     """Write a report on a model, and on its baseline and load-test results if they are given."""
+    if measurements is not None and network.is_open:
+        warnings.warn("Load tests need a closed class, so the report leaves them out.", stacklevel=2)
     measured = None if measurements is None else load_measurements(measurements, network).to_dict()
     scenario = Scenario(network.to_dict(), baseline=baseline.to_dict() if baseline else None, measurements=measured)
     Path(path).write_text(report(scenario, base_url), encoding="utf-8")

@@ -1,5 +1,6 @@
 """Read the XML files of JMVA, the analytic solver of Java Modelling Tools."""
 
+import re
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError
 
@@ -49,7 +50,8 @@ def read_jmva(content: bytes) -> Imported:
             f"The model is beyond the limits of {limits.STATIONS:,} stations and {limits.CLASSES} classes."
         )
     stations = [_station(element, [job_class["name"] for job_class in classes]) for element in elements]
-    network = build_network({"classes": classes, "stations": _without_think_station(stations, classes)})
+    labels = _own_labels(root.findtext("description", ""))
+    network = build_network(labels | {"classes": classes, "stations": _without_think_station(stations, classes)})
     sweep = None
     for block in root.findall("whatIf")[:1]:
         try:
@@ -57,6 +59,13 @@ def read_jmva(content: bytes) -> Imported:
         except ModelError as error:
             notes.append(f"The file's what-if analysis was left out: {error}")
     return Imported(network, notes, sweep)
+
+
+def _own_labels(description: str) -> dict[str, Any]:
+    """Take back the name and the unit that qnet's own export wrote into the description."""
+    name, own, notes = description.strip().rpartition(", from qnet.")
+    name, unit = " ".join(name.split())[: limits.NAME_LENGTH], re.search(r"The times are in (.{1,100}?)\.(\s|$)", notes)
+    return {"name": "" if name == "A model" else name, "time_unit": unit[1] if unit else "s"} if own else {}
 
 
 def _number(text: str | None, place: str) -> float:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from qnet.model.errors import ModelError
 from qnet.model.network import Network, Pool, Station
 from qnet.model.routing import class_visits
 from qnet.model.selection import station_indexes
@@ -42,6 +43,8 @@ class Arrays:
 
     @classmethod
     def of(cls, network: Network) -> "Arrays":
+        if not isinstance(network, Network):
+            raise ModelError("This takes a network. Make one with qnet.load, from a file, a link or a dictionary.")
         classes, names = network.classes, network.class_names
         times = np.array([[station.time_for(name) for name in names] for station in network.stations])
         visits = np.column_stack([class_visits(network, job_class) for job_class in classes])

@@ -12,6 +12,7 @@ from qnet.model import limits
 from qnet.model.apportion import webster
 from qnet.model.errors import ModelError, suggestion
 from qnet.model.network import JobClass, Network, Station
+from qnet.model.quantities import read_number, read_rate, read_time
 from qnet.model.validation import build_network
 
 Model = dict[str, Any]
@@ -28,6 +29,12 @@ class Parameter:
     span: tuple[float, float]
     unit: str = ""
     whole: bool = False
+
+    def read(self, text: str, time_unit: str) -> float:
+        """A typed value. A time or a rate may bring its own unit."""
+        if self.unit in (time_unit, f"/{time_unit}"):
+            return read_time(text, time_unit) if self.unit == time_unit else read_rate(text, time_unit)
+        return read_number(text, self.whole)
 
 
 def with_parameter(network: Network, key: str, value: float) -> Network:

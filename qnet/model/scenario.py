@@ -9,6 +9,7 @@ from qnet.model.draft import Cell, Draft, check_draft, read_draft
 from qnet.model.errors import ModelError
 from qnet.model.measurements import build_measurements
 from qnet.model.network import Network
+from qnet.model.units import in_unit
 from qnet.model.validation import build_network
 
 
@@ -47,7 +48,7 @@ class Scenario:
         return {key: value for key, value in vars(self).items() if value is not None}
 
     def baseline_network(self) -> Network | None:
-        return build_network(self.baseline) if self.baseline else None
+        return in_unit(build_network(self.baseline), self.model.get("time_unit", "s")) if self.baseline else None
 
     def network(self) -> Network:
         return read_draft(self.model)

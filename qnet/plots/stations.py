@@ -126,7 +126,7 @@ def time_figure(solution: Solution, job_class: int | None = None, baseline: Solu
             bars(shown, residence - service, "waiting", 0.4, text=totals, showlegend=False),
             *extras,
         ],
-        style.axis(time_title(solution.network, "Time per cycle"), range=[0, 1.3 * longest or 1]),
+        style.axis(time_title(solution.network, "Time per cycle"), range=[0, 1.4 * longest or 1]),
         y_axis,
         barmode="stack",
         showlegend=True,

@@ -33,6 +33,8 @@ def memory_curve(network: Network, up_to: int | None = None) -> pd.DataFrame:
     study = MemoryStudy(Arrays.of(network))
     table = study.table(np.arange(1, (study.reach if up_to is None else whole_argument("up_to", up_to, 1, 10_000)) + 1))
     notes = [] if table["exact"].all() else ["Rows that are not exact come from Norton's theorem, or from simulation."]
+    if table["throughput"].isna().any():
+        notes.append(f"Rows without figures are overloaded. {study.finding}")
     table.attrs.update(smallest_limit=study.smallest_limit, gain=study.gain, notes=notes)
     return table
 

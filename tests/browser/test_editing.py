@@ -168,3 +168,9 @@ def test_switching_a_class_back_restores_it_and_a_new_model_starts_small(page):
     assert (
         page.driver.execute_script("return document.getElementById('edit-stations').getBoundingClientRect().top") < 300
     )
+
+
+def test_a_new_unit_offers_to_convert_the_numbers(page):
+    page.edit("stations", 1, "service_time", "25 ms").choose("Unit of time", "ms").press("Convert them from s")
+    assert [each.service_time for each in page.network.stations] == [1070, 25]
+    assert page.headlines[1] == "2,989 ms" and not page.all("#notice")

@@ -86,3 +86,11 @@ def test_the_folder_check_notices_a_wrong_figure(tmp_path, capsys):
     assert "4 figures agree" in capsys.readouterr().out
     (tmp_path / "wrong.jmva").write_bytes(changed('"0.6"', '"0.61"'))
     assert check_jmva.main(tmp_path) == 1
+
+
+def test_an_export_comes_back_with_its_name_and_unit(tmp_path):
+    original = example("call-centre").network
+    with pytest.warns(UserWarning, match="The times are in min"):
+        qnet.save(original, tmp_path / "centre.jmva")
+    back = qnet.load(tmp_path / "centre.jmva")
+    assert (back.name, back.time_unit) == (original.name, "min")

@@ -141,3 +141,43 @@ def test_load_tests_as_people_save_them(content):
 def test_doubtful_load_tests(content, words):
     with pytest.raises(qnet.ModelError, match=words):
         read_load_test(content.encode(), "s", ["CPU", "Disk"])
+
+
+@pytest.mark.parametrize(
+    "name", ["Load balancer", "db_primary", "Disk I/O", "App (Java)", "Users DB", "Memory", "Run 7"]
+)
+@pytest.mark.parametrize("heading", ["{} %", "{} utilization (%)", "Utilization of {} [%]"])
+def test_a_utilization_finds_its_station_whatever_the_name(name, heading):
+    content = f"Users,Throughput,{heading.format(name)}\n1,2,30\n".encode()
+    assert read_load_test(content, "s", ["CPU", name])[0].to_dict()["utilization"] == {name: [0.3]}
+
+
+def test_shares_that_are_no_utilization_are_left_out_with_a_note():
+    content = b"Threads,90% Line,Error %,CPU idle %,Memory %,Throughput,Load balancer busy\n10,40,0,70,50,9.8,0.2\n"
+    found, notes = read_load_test(content, "ms", ["CPU"])
+    assert list(found.to_dict()["utilization"]) == ["Load balancer"]
+    assert notes == [
+        "Left out the columns “90% Line”, “Error %”, “CPU idle %” and “Memory %”.",
+        "Column “Throughput” has no unit, and was read as per ms.",
+    ]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Station,Service time (ms)\nWeb,5\nDB,7\nGrand Total,12\n",
+        "Station,Service time (ms)\nWeb,5\nSubtotal,5\nDB,7\nTOTAL (ms),12\nAverage,6\n",
+        "Station,Mean (ms),P95 (ms),Max (ms)\nWeb,5,20,90\nDB,7,30,99\n",
+        "Station,Mean service time (ms),P95 service time (ms),Nodes\nWeb,5,20,1\nDB,7,30,1\n",
+    ],
+)
+def test_totals_and_percentiles_are_left_out_with_a_note(content):
+    imported = read_station_file(content.encode())
+    assert imported.network == stations("Station,Service time\nWeb,0.005\nDB,0.007\n")
+    assert any("Left out" in note for note in imported.notes)
+
+
+@pytest.mark.parametrize("heading", ["Service time (weeks)", "Service rate (per month)"])
+def test_a_unit_that_cannot_be_converted_is_refused(heading):
+    with pytest.raises(qnet.ModelError, match="cannot convert"):
+        stations(f"Station,{heading}\nWeb,2\n")

@@ -128,3 +128,18 @@ def test_a_target_that_only_fewer_servers_meet():
     assert (found.servers, found.optimal) == ({"A": 1}, False)
     with pytest.raises(qnet.ModelError, match=r"best found is 5\.566 s, with the present servers at A"):
         qnet.cheapest_servers(model, 5)
+
+
+@pytest.mark.parametrize("target", [0.3, 0.41, 0.465, 0.7])
+def test_most_load_sees_past_the_step_that_a_heavy_job_makes(target):
+    classes = [{"arrival_rate": 10}, {"population": 20, "think_time": 4}, {"population": 2}]
+    model = network(
+        classes, servers(2, {"a": 0.02, "b": 0.1, "c": 0.5}), {"service_time": {"a": 0.03, "b": 0.05, "c": 0.2}}
+    )
+    times = qnet.throughput_curve(model, 90).response_time
+    assert qnet.most_load(model, target).load == times.index[times <= target].max()
+
+
+def test_a_baseline_in_another_unit_is_converted():
+    found = qnet.compare(closed(3, 500, think=2000, time_unit="ms"), closed(3, 0.5, think=2))
+    assert found.changes.empty

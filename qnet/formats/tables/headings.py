@@ -27,6 +27,11 @@ _FILLERS = frozenset(
     )
 )
 _COUNTED = r"(?:req(?:uest)?s?|tx|trans(?:actions?)?|jobs?|ops|hits|calls|1)"
+STATISTIC = re.compile(
+    r"\b(p\d\d\d?|\d\d(\.\d+)?(th|\s*%|\s*pct)|median|max(imum)?|minimum|std(ev)?|stddev|dev(iation)?|percentile)(?!\w)|^min\b",
+    re.IGNORECASE,
+)
+"""What marks a column as something other than a mean."""
 _RATE_WORDS = {"tps": "s", "rps": "s", "qps": "s", "hz": "s", "tpm": "min", "rpm": "min"}
 
 

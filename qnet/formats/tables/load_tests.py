@@ -1,8 +1,9 @@
 """Load-test results: users, with throughput or response time or both, and optionally stations' utilizations."""
 
 import re
+from itertools import product
 
-from qnet.formats.tables.headings import Heading, synonyms
+from qnet.formats.tables.headings import STATISTIC, Heading, synonyms
 from qnet.formats.tables.table import Table, find_table
 from qnet.formatting import quoted
 from qnet.model import limits
@@ -22,13 +23,39 @@ _ROLES = synonyms(
 _NOT_A_MEAN = re.compile(r"\bp\d\d|\d\d(th)?\b|median|max|min\b|std|dev|percentile", re.IGNORECASE)
 
 
+_BUSY = frozenset(("utilization", "utilisation", "util", "busy", "usage"))
+_AROUND_A_NAME = _BUSY | {"u", "of", "percent", "pct", "mean", "avg", "average"}
+_NO_STATION = re.compile(
+    r"\b(idle|free|iowait|steal|mem(ory)?|ram|heap|swap|hits?|miss(es)?|success|failed|loss)\b", re.IGNORECASE
+)
+
+
+def _tokens(text: str) -> list[str]:
+    return re.findall(r"[^\W_]+", text[:200].casefold())
+
+
+def _named_station(heading: Heading, stations: dict[str, str]) -> str | None:
+    """The station that a heading names, whatever its punctuation and whatever else its words could mean."""
+    tokens = _tokens(heading.text)
+    if len(tokens) == 1 and tokens[0] in _ROLES and not heading.percent:
+        return None
+    for start, end in product(range(3), range(len(tokens), max(len(tokens) - 4, 0), -1)):
+        if _AROUND_A_NAME.issuperset(tokens[:start] + tokens[end:]) and (
+            name := stations.get("".join(tokens[start:end]))
+        ):
+            return name
+    return None
+
+
 def _role(heading: Heading) -> tuple[str, str]:
     words = heading.words
-    if len(words) > 1 and words[0] in ("U", "u"):
-        return "utilization", " ".join(words[1:])
+    if STATISTIC.search(heading.text.replace("_", " ")) and heading.percent:
+        return "other", ""
+    if (len(words) > 1 and words[0] in ("U", "u")) or _BUSY & {word.casefold() for word in words}:
+        return "utilization", " ".join(word for word in words if word.casefold() not in _AROUND_A_NAME)
     role, rest = heading.role(_ROLES) or ("throughput" if heading.per and not words else "", " ".join(words))
     if role == "users" and (rest or heading.percent):
-        return ("utilization", rest) if heading.percent else ("", "")
+        return ("utilization", " ".join(words)) if heading.percent else ("", "")
     return ("other", "") if role in ("response_time", "throughput") and _NOT_A_MEAN.search(rest) else (role, rest)
 
 
@@ -56,11 +83,16 @@ def read_load_test(content: bytes, time_unit: str, stations: list[str]) -> tuple
             f"The table has {len(table.rows):,} rows, and the limit is {limits.MEASUREMENTS:,}. Give one row for each "
             "test."
         )
-    spellings, columns = {name.casefold(): name for name in stations}, dict[tuple[str, str], int]()
+    spellings, columns = (
+        {"".join(_tokens(name)): name for name in stations if _tokens(name)},
+        dict[tuple[str, str], int](),
+    )
     for index, heading in enumerate(table.headings):
         role, rest = _role(heading)
-        if not role and (rest.casefold() in spellings or (heading.percent and rest)):
-            role = "utilization"
+        if name := heading.text if heading.text in stations and not role else _named_station(heading, spellings):
+            role, rest = "utilization", name
+        elif role == "utilization" or (not role and heading.percent and rest):
+            role = "other" if _NO_STATION.search(rest) or STATISTIC.search(rest) else "utilization"
         if role == "utilization" and not rest:
             if len(stations) != 1:
                 raise ModelError(
@@ -68,7 +100,7 @@ def read_load_test(content: bytes, time_unit: str, stations: list[str]) -> tuple
                     "utilization”."
                 )
             rest = stations[0]
-        key = role, spellings.get(rest.casefold(), rest) if role == "utilization" else ""
+        key = role, rest if role == "utilization" else ""
         if role not in ("", "other") and columns.setdefault(key, index) != index:
             raise ModelError(
                 f"Columns {quoted(table.headings[columns[key]].text)} and {quoted(heading.text)} hold the same thing. "

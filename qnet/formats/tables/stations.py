@@ -7,7 +7,8 @@ from difflib import get_close_matches
 from typing import Any
 
 from qnet.formats.imported import Imported
-from qnet.formats.tables.headings import Heading, synonyms
+from qnet.formats.tables.headings import STATISTIC, Heading, synonyms
+from qnet.formats.tables.load_tests import is_load_test
 from qnet.formats.tables.table import Table, find_table, two_columns
 from qnet.formatting import listing, quoted
 from qnet.model import limits
@@ -26,7 +27,7 @@ _ROLES = synonyms(
     rate="service rate, mu, μ",
     visits="visits, visit, visit count, visit ratio, visitratio, v, calls, accesses",
     servers="servers, server count, cores, cpus, processors, machines, replicas, instances, threads, workers, agents, "
-    "multiplicity, count, c, m, server",
+    "multiplicity, count, c, m, server, nodes, vcpus, pods",
     kind="kind, type, station type",
     discipline="discipline, scheduling",
     scv="scv",
@@ -35,6 +36,8 @@ _ROLES = synonyms(
 )
 _BY_CLASS = ("time", "demand", "rate", "visits")
 _KINDS = synonyms(queue="queue, queueing, queuing, li", delay="delay, is, infinite, infinite server")
+_TOTAL = re.compile(r"(grand |sub[- ]?)?totals?( ?\(.*\))?:?", re.IGNORECASE)
+_SUMMARY = re.compile(r"(sum|average|mean|overall)( ?\(.*\))?:?", re.IGNORECASE)
 _ENDLESS = re.compile(r"inf(inite|inity)?|∞|unlimited", re.IGNORECASE)
 Columns = dict[tuple[str, str], int]
 
@@ -85,6 +88,10 @@ def with_stations(model: dict[str, Any], content: bytes) -> tuple[Network, list[
 def read_stations(content: bytes, time_unit: str, known: dict[str, str] | None = None) -> StationTable:
     """`known` spells the names of existing classes, by their lower case."""
     table = find_table(content, _score) or two_columns(content, ["Station", "Service time"])
+    if table is None and is_load_test(content):
+        raise ModelError(
+            "This table holds load-test results, and no stations. Give it as measurements, beside a model."
+        )
     if table is None:
         raise ModelError(
             "No header was found. A station table needs a row with “Station”, and “Service time” or “Demand”."
@@ -92,11 +99,7 @@ def read_stations(content: bytes, time_unit: str, known: dict[str, str] | None =
     if len(table.rows) > limits.STATIONS + 1:
         raise ModelError(f"The table has {len(table.rows):,} rows, and the limit is {limits.STATIONS:,} stations.")
     columns = _columns(table, dict(known or {}))
-    if (
-        str(table.rows[-1][1][columns["name", ""]]).casefold().rstrip(":") in ("total", "totals", "sum")
-        and table.rows[1:]
-    ):
-        table.notes.append(f"Left out row {table.rows.pop()[0]}, which is a total.")
+    _drop_summaries(table, columns["name", ""])
     stations = _named_stations(table, columns)
     classes = list(dict.fromkeys(name for role, name in columns if role in _BY_CLASS and role != "visits"))
     if stray := [name for role, name in columns if role == "visits" and name and name not in classes]:
@@ -115,13 +118,42 @@ def read_stations(content: bytes, time_unit: str, known: dict[str, str] | None =
     return StationTable(stations, [name for name in classes if name], table.notes)
 
 
+def _drop_summaries(table: Table, column: int) -> None:
+    """Totals go wherever they are. Words that could also name a station count only at the foot."""
+    names = [str(cells[column]) for _, cells in table.rows]
+    end = len(names)
+    while end > 1 and (_TOTAL.fullmatch(names[end - 1]) or _SUMMARY.fullmatch(names[end - 1])):
+        end -= 1
+    dropped = [at for at, name in enumerate(names) if at >= end or (at and _TOTAL.fullmatch(name))]
+    table.notes.extend(
+        f"Left out row {table.rows[at][0]}, {quoted(names[at])}, which is a total or a mean." for at in dropped[:5]
+    )
+    table.rows[:] = [row for at, row in enumerate(table.rows) if at not in dropped]
+
+
+def _is_a_mean(heading: Heading) -> bool:
+    role, rest = heading.role(_ROLES) or ("", " ".join(heading.words))
+    return (role in ("time", "demand", "rate") and not rest) or (
+        not role and rest.casefold() in ("mean", "avg", "average")
+    )
+
+
 def _columns(table: Table, spellings: dict[str, str]) -> Columns:
     """Each column by what it holds and for which class."""
-    columns, bare = Columns(), []
+    # Beside a mean, “Max” or “P95” is another statistic. Without one it may be a class.
+    columns, bare, has_a_mean = Columns(), [], any(map(_is_a_mean, table.headings))
     for index, heading in enumerate(table.headings):
         role, rest = heading.role(_ROLES) or ("", "")
         numeric = table.is_numeric(index)
-        if role == "servers" and heading.text.casefold() == "server" and not numeric:
+        if (
+            numeric
+            and role != "servers"
+            and STATISTIC.search(heading.text)
+            and rest.casefold() not in spellings
+            and heading.text.casefold() not in spellings
+        ):
+            continue
+        if role == "servers" and heading.text.casefold() in ("server", "nodes") and not numeric:
             role = "name"
         if (
             (rest and role not in _BY_CLASS and numeric and role not in ("other", "servers"))

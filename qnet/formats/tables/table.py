@@ -11,10 +11,11 @@ from qnet.formatting import listing, quoted
 from qnet.model import limits
 from qnet.model.errors import ModelError
 from qnet.model.fields import FieldError, amount
-from qnet.model.quantities import read_number, read_rate, read_time
+from qnet.model.quantities import TIME_UNITS, read_number, read_rate, read_time
 
 _HEADER_WITHIN = 30
 _FULL_WIDTH = {0xFEE0 + code: code for code in range(0x21, 0x7F)}
+_CALENDAR = re.compile(r"(?:[(\[/]|\bper |\bin )\s*(week|month|year|shift|tick)s?\b", re.IGNORECASE)
 _EMPTY = frozenset(("", "-", "–", "—", "n/a", "na", "null", "none", "nan"))
 # A mark before exactly three digits may part thousands or decimals.
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(?![\d.,]|[eE][+-]?\d)")
@@ -91,10 +92,26 @@ class Table:
                 raise self.fault(row, column, f"must be a whole number, not {quoted(cell)}")
         return found
 
+    def _check_unit(self, column: int, time_unit: str, per: str) -> None:
+        """Plain numbers take the model's unit. That goes without saying only for seconds."""
+        heading = self.headings[column]
+        plain = any(isinstance(cells[column], float) or str(cells[column])[-1:].isdigit() for _, cells in self.rows)
+        if heading.unit or not plain:
+            return
+        if (own := _CALENDAR.search(heading.text)) and own[1].casefold() != time_unit.casefold().removesuffix("s"):
+            raise ModelError(
+                f"Column {quoted(heading.text)} has a unit that qnet cannot convert. Use one of "
+                f"{', '.join(TIME_UNITS)}."
+            )
+        if time_unit != "s" and not own:
+            self.notes.append(f"Column {quoted(heading.text)} has no unit, and was read as {per}{time_unit}.")
+
     def times(self, column: int, time_unit: str) -> list[float | None]:
+        self._check_unit(column, time_unit, "")
         return self.numbers(column, lambda text: read_time(text, time_unit))
 
     def rates(self, column: int, time_unit: str) -> list[float | None]:
+        self._check_unit(column, time_unit, "per ")
         counted = re.compile(r"(?<=[\d\s])(req(uest)?s?|tx|jobs?|ops)(?=\s*(/|per ))", re.IGNORECASE)
         return self.numbers(
             column, lambda text: read_rate(re.sub(r"(?i)\s*[rtq]ps$", "/s", counted.sub("", text)), time_unit)

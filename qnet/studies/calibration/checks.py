@@ -46,8 +46,10 @@ def check_measurements(network: Network, measurements: Any) -> list[Violation]:
     ):
         if rows.any():
             users = sorted(set(frame.index[rows].tolist()))
-            who = formatting.listing([f"{each:,}" for each in users], 5) + (" user" if users == [1] else " users")
-            found.append(Violation(law, users, f"With {who}, {message}"))
+            who = f"With {formatting.listing([f'{each:,}' for each in users], 5)} user{'s' * (users != [1])}"
+            if len(users) > 5:
+                who = f"In {len(users):,} tests from {users[0]:,} to {users[-1]:,} users"
+            found.append(Violation(law, users, f"{who}, {message}"))
     return found
 
 
@@ -58,7 +60,8 @@ def _littles_law(frame: pd.DataFrame, arrays: Arrays) -> Iterator[Finding]:
     users, rate, time = frame.index.to_numpy(), frame["throughput"].to_numpy(), frame["response_time"].to_numpy()
     impossible, implied = rate * time > users * (1 + TOLERANCE), users / rate - time
     hint = (
-        "Check the units, since milliseconds read as seconds do this, and whether throughput counts more than one "
+        "Check the units of both, since mixing seconds and milliseconds does this, and whether throughput counts more "
+        "than one "
         "request a cycle."
     )
     yield "Little's law", impossible, f"throughput × response time is more than the users, which is impossible. {hint}"

@@ -21,6 +21,7 @@ from qnet.studies.tables import NOTHING, Table
 
 THINK_TIME = "Think time"
 MOST_UNKNOWNS, _MOST_BOTTLENECKS = 30, 4
+_POOR = 0.1  # the mean error above which a fit is called poor
 _VAGUE = 0.5  # a figure whose 95 % interval is wider than ± this share is called undetermined
 _LEAST_NOISE = 0.01  # no load test is taken to be more precise than this
 _PULL = 1e-5  # towards the model's own values, which so decides only what the data leave open
@@ -50,8 +51,9 @@ class Fit:
     @property
     def finding(self) -> str:
         lead = (
-            f"The fitted model matches the measurements to within {formatting.percent(float(f'{self.error:.2g}'))} on "
-            "average."
+            "The fitted model "
+            f"{'matches the measurements to within' if self.error <= _POOR else 'misses the measurements by'} "
+            f"{formatting.percent(float(f'{self.error:.2g}'))} on average."
         )
         return (
             f"{lead} The data cannot determine {formatting.listing(self.undetermined, conjunction='or')}."
@@ -94,7 +96,7 @@ def fit_measurements(network: Network, measurements: Any) -> Fit:
         network = build_network(
             model | {"stations": model["stations"] + [{"name": name, "service_time": 0} for name in new]}
         )
-        notes.append(f"Added {formatting.listing(new)} as single servers, since their utilizations match no station.")
+        notes.append(f"Added a single server for each utilization that matches no station: {formatting.listing(new)}.")
     require_fixed_visits(arrays := Arrays.of(network))
     return _Problem(arrays, frame).fit(notes)
 
@@ -289,7 +291,7 @@ class _Problem:
         )
         demands = dict(zip(network.station_names, figures[:-1].tolist(), strict=True))
         fit = Fit(demands, float(figures[-1]), build_network(model), estimates, residuals, undetermined, notes)
-        if fit.error > 0.1:
+        if fit.error > _POOR:
             notes.append(
                 "The fit is poor, so the model's structure may be wrong: check its servers, and look for a missing "
                 "station or delay."

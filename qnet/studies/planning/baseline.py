@@ -10,6 +10,7 @@ import pandas as pd
 from qnet import formatting
 from qnet.model.errors import ModelError
 from qnet.model.network import Network, Part
+from qnet.model.units import in_unit
 from qnet.solvers.choice import solve
 from qnet.solvers.solution import Solution
 from qnet.studies.planning.sweep import result_titles, results_of
@@ -67,7 +68,8 @@ class Difference:
 
 def compare(baseline: Network, network: Network) -> Difference:
     """Solve both models, and list what differs in their settings and in their results."""
-    return difference(solve(baseline), solve(network))
+    solution = solve(network)
+    return difference(solve(in_unit(baseline, network.time_unit)), solution)
 
 
 def difference(baseline: Solution, solution: Solution) -> Difference:

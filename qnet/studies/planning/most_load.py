@@ -1,6 +1,7 @@
 """The most users or arrivals that keep the response time within a target."""
 
 import math
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from qnet import formatting
@@ -13,10 +14,11 @@ from qnet.model.parameters import find_parameter, with_values
 from qnet.solvers import choice
 from qnet.solvers.solution import Solution
 from qnet.studies.curves import most_jobs, overall
-from qnet.studies.saturation import saturation
+from qnet.studies.saturation import class_mix, saturation
 from qnet.studies.throughput import job_noun
 
 _RATE_TOLERANCE = 1e-9
+_MOST_PATIENCE = 50
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,7 @@ class Target:
         wanted, possible = (
             formatting.duration(time, best.network.time_unit) for time in (self.response_time, self.time(best))
         )
+        possible = f"just above {possible}" if possible == wanted else possible
         verdict = "cannot be met. The best possible" if proven else "was not reached. The best found"
         return ModelError(
             f"A response time of {wanted} {verdict} is {possible}, {how}. Shorten the service times, or relax the "
@@ -81,29 +84,48 @@ def most_load(network: Network, response_time: float, job_class: str | None = No
                 raise
             return None
 
-    ceiling = saturation(Arrays.of(network)).load if is_open else math.inf
-    most = min(ceiling, limits.LARGEST_NUMBER) if is_open else most_jobs(Arrays.of(network))
-    low = min(ceiling, 1) * _RATE_TOLERANCE if is_open else 1
-    if (best := solved(low)) is None or not target.is_met(best):
-        raise target.impossible(
-            best or choice.solve(network), "with almost no arrivals" if is_open else f"with one {job_noun(network)}"
+    arrays = Arrays.of(network)
+    most = min(saturation(arrays).load, limits.LARGEST_NUMBER) if is_open else most_jobs(arrays)
+    low = min(most, 1) * _RATE_TOLERANCE if is_open else 1
+    # Classes gain whole jobs in turn, so the mean can fall again for a while after a heavy job has come.
+    shares = class_mix(arrays)[class_mix(arrays) > 0]
+    patience = 0 if is_open or len(shares) < 2 else min(math.ceil(2 / shares.min()), _MOST_PATIENCE)
+
+    def next_met(loads: Iterable[float]) -> tuple[float, Solution] | None:
+        return next(
+            ((load, found) for load in loads if load <= most and (found := solved(load)) and target.is_met(found)), None
         )
-    high = math.inf
-    while low < most and (
-        high - low > (_RATE_TOLERANCE if best.method != "simulation" else 1e-3) * low if is_open else high - low > 1
-    ):
-        # Double until the target is passed, so that a small answer never costs a large solve. Then halve the gap.
+
+    if not (start := next_met(low + step for step in range(patience + 1))):
+        how = "with almost no arrivals" if is_open else f"with one {job_noun(network)}"
+        raise target.impossible(solved(low) or choice.solve(network), how)
+    while start:
+        low, best = _last_met(solved, target, *start, most)
+        start = next_met(low + 2 + step for step in range(patience))
+    notes = [
+        *best.notes,
+        *(["The target holds up to the largest load that the model can have."] if low >= most else []),
+        *(["Each class has whole jobs, so a somewhat smaller population may miss the target."] if patience else []),
+    ]
+    return MostLoad(low, overall(best)[0], target.time(best), best.network, best.exact, notes)
+
+
+def _last_met(
+    solved: Callable[[float], Solution | None], target: Target, low: float, best: Solution, most: float
+) -> tuple[float, Solution]:
+    """Double until the target is passed, so that a small answer never costs a large solve. Then halve the gap."""
+    high, is_open = math.inf, best.network.is_open
+    while low < most:
+        tolerance = (1e-3 if best.method == "simulation" else _RATE_TOLERANCE) * low if is_open else 1
+        if high - low <= tolerance:
+            break
         middle = (low + high) / 2 if high < math.inf else most if is_open else min(2 * low, most)
         middle = middle if is_open else int(middle)
         if target.is_met(found := solved(middle)) and found:
             low, best = middle, found
         else:
             high = middle
-    notes = [
-        *best.notes,
-        *(["The target holds up to the largest load that the model can have."] if low >= most else []),
-    ]
-    return MostLoad(low, overall(best)[0], target.time(best), best.network, best.exact, notes)
+    return low, best
 
 
 def load_finding(network: Network, found: MostLoad, target: float) -> str:
