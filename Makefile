@@ -1,12 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint browser test-redis tour bench accuracy requirements
+.PHONY: run test lint kernels browser test-redis tour bench accuracy requirements
 
 run: .venv/installed
 	$(BIN)/qnet serve $(ARGS)
 
-test: lint browser
+# The browser, the checks and the compiled kernels do not wait for each other.
+test:
+	$(MAKE) -j 3 browser lint kernels
 	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
 
 lint: .venv/installed-for-tests
@@ -14,6 +16,9 @@ lint: .venv/installed-for-tests
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+kernels: .venv/installed-for-tests
+	$(BIN)/python -c 'from qnet.studies.warm_up import warm_up; warm_up()'
 
 browser:
 	sh scripts/get-browser.sh

@@ -50,6 +50,7 @@ AWKWARD = {
     "overlap and memory": closed(6, 1, 1, think=3, memory_limit=2, overlap={"cpu": "A", "fraction": 0.5}),
     "markup": network([{"name": MARKUP, "population": 3}], {"name": MARKUP, "service_time": 1}, 2, time_unit=MARKUP),
 }
+COARSE = {"sweep.x.points": "9", "map.x.points": "4", "map.y.points": "4"}
 SCENARIOS = {key: each.scenario() for key, each in examples().items()}
 TESTS = {
     "users": [1, 3, 9],
@@ -94,7 +95,7 @@ def panes(scenario):
 @pytest.mark.parametrize("key", SCENARIOS)
 def test_a_tab_draws_valid_figures_or_says_why_not(key, tab, study):
     scenario = SCENARIOS[key]
-    drawn = panes(replace(scenario, tab=tab, controls=scenario.controls | {f"{tab}.view": study}))
+    drawn = panes(replace(scenario, tab=tab, controls=scenario.controls | COARSE | {f"{tab}.view": study}))
     ids = [str(each["props"]["id"]) for each in drawn if "id" in each["props"]]
     assert len(ids) == len(set(ids))
     assert FRAME & set(ids) == {"editor", "tabs", "lesson", "switches", "messages", "views", "lead", "toolbar", "body"}

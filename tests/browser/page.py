@@ -95,7 +95,7 @@ class Page:
         return self.until(lambda: self.all(selector))[0]
 
     def text(self, selector):
-        return self.until(lambda: [self.find(selector).get_attribute("textContent")])[0]
+        return self.until(lambda: [self.find(selector).get_attribute("textContent")])[0].replace("\xa0", " ")
 
     def click(self, element):
         element = self.find(element) if isinstance(element, str) else element

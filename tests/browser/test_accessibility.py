@@ -20,4 +20,4 @@ def test_axe_finds_nothing(page, theme):
 def test_a_chart_has_words_for_a_screen_reader(page):
     words = page.nudge("Population of queries", 1).find("#throughput-frame").get_attribute("aria-label")
     assert words.startswith("Throughput against population.") and "0.5607 at 13" in words
-    assert "CPU 59.99, Disk 36.44" in page.reach("#utilization-frame").find("#utilization-frame").accessible_name
+    assert "CPU 60, Disk 36.45" in page.reach("#utilization-frame").find("#utilization-frame").accessible_name

@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -15,6 +16,14 @@ from tests.browser.page import LONG_SWEEP
 ROOT = Path(__file__).parents[2]
 
 
+def _lend_compiled_kernels(site):
+    """Compiling them again would take half a minute. Numba accepts a cache whose source has the same date and size."""
+    for source in (ROOT / "qnet").rglob("*.py"):
+        shutil.copystat(source, site / source.relative_to(ROOT))
+    for cached in (ROOT / "qnet").rglob("*.nb[ci]"):
+        shutil.copy(cached, site / cached.relative_to(ROOT))
+
+
 def test_a_link_from_the_checkout_opens_on_a_server_installed_from_the_wheel(page, tmp_path):
     page.example("Three-tier web shop").nudge("Population of buy", 2).choose("Station", "Web").press("Routing")
     link, headlines = page.link, page.headlines
@@ -26,6 +35,7 @@ def test_a_link_from_the_checkout_opens_on_a_server_installed_from_the_wheel(pag
     subprocess.run(
         [sys.executable, "-m", "pip", "install", "--no-deps", "--no-index", "--target", site, wheel], check=True
     )
+    _lend_compiled_kernels(site)
     environment = os.environ | {"PYTHONPATH": str(site)}
     where = [sys.executable, "-c", "import qnet; print(qnet.__file__)"]
     assert str(site) in subprocess.check_output(where, cwd=tmp_path, env=environment, text=True)

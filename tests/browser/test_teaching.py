@@ -7,10 +7,11 @@ def test_every_step_of_every_lesson(page):
     for key, lesson in lessons().items():
         for index, step in enumerate(lesson.steps):
             worked = worked_step(key, index)
-            assert (page.text("#lesson-text p"), page.network) == (worked.question, worked.before.network())
+            question, explanation = (each.replace("\xa0", " ") for each in (worked.question, worked.explanation))
+            assert (page.text("#lesson-text p"), page.network) == (question, worked.before.network())
             page.click(page.all("#lesson .option")[index % 3])
             assert page.text(".verdict").startswith("Right") == (index % 3 == worked.answer)
-            assert worked.explanation in page.text("#lesson-text") and step.source in page.text("#lesson-text")
+            assert explanation in page.text("#lesson-text") and step.source in page.text("#lesson-text")
             assert page.find(".formula svg") and not page.all(".formula [data-mjx-error]")
             assert page.network == worked.after.network()
             assert page.all("#finding") and not page.all("#placeholder, #fault, #notice")

@@ -181,3 +181,7 @@ def test_totals_and_percentiles_are_left_out_with_a_note(content):
 def test_a_unit_that_cannot_be_converted_is_refused(heading):
     with pytest.raises(qnet.ModelError, match="cannot convert"):
         stations(f"Station,{heading}\nWeb,2\n")
+
+
+def test_without_a_mean_beside_it_max_is_a_class():
+    assert stations("Station,Anna,Max\nWeb,5,20\n").class_names == ["Anna", "Max"]

@@ -145,13 +145,7 @@ def _columns(table: Table, spellings: dict[str, str]) -> Columns:
     for index, heading in enumerate(table.headings):
         role, rest = heading.role(_ROLES) or ("", "")
         numeric = table.is_numeric(index)
-        if (
-            numeric
-            and role != "servers"
-            and STATISTIC.search(heading.text)
-            and rest.casefold() not in spellings
-            and heading.text.casefold() not in spellings
-        ):
+        if has_a_mean and numeric and role != "servers" and STATISTIC.search(heading.text):
             continue
         if role == "servers" and heading.text.casefold() in ("server", "nodes") and not numeric:
             role = "name"
