@@ -106,7 +106,7 @@ def adopt(scenario: Scenario, other: dict[str, Any], notice: str | None = None) 
 def set_value(scenario: Scenario, field: str, value: StrictBool | Cell | list[Cell] | None = None) -> Notice | None:
     before = scenario.model.get("time_unit", "s")
     fields.set_value(scenario, field, value)
-    if not units.are_convertible(before, after := scenario.model.get("time_unit", "s")):
+    if not units.are_convertible(before, after := str(scenario.model.get("time_unit", "s"))):
         return None
     offer = f"Convert them from {before}", {"kind": "convert", "source": before}
     return Notice(f"The model's plain numbers are as they were, and now mean {after}.", offer)

@@ -24,4 +24,5 @@ settings.load_profile("repeatable")
 
 
 def pytest_setup_options():
-    return chromium_options()
+    # A page that loads again in the same process finds its scripts compiled.
+    return chromium_options("--disable-features=BackForwardCache,ProactivelySwapBrowsingInstance")

@@ -29,9 +29,14 @@ FIELDS = [
         "balancers/0/capacities",
     ),
     *("parameter/population/slider", "parameter/service_time:CPU/slider", "by-station/cheapest/0/cost"),
-    *(f"controls/{key}" for key in ("presenting", "lesson.key", "slider.0", "slider.stations", "editor.class")),
+    *(
+        f"controls/{key}"
+        for key in ("presenting", "lesson.key", "slider.0", "slider.stations", "editor.class", "editor.former:queries")
+    ),
 ]
-PLAUSIBLE = st.sampled_from(["classes", "stations", "pools", "memory", "population", "csv", "what-if", ["CPU"], 0, 1])
+PLAUSIBLE = st.sampled_from(
+    ["classes", "stations", "pools", "memory", "population", "csv", "what-if", "ms", "open", ["CPU"], 0, 1]
+)
 
 
 @pytest.fixture(autouse=True)

@@ -71,7 +71,7 @@ def check_stable(arrays: Arrays) -> None:
             "Speed it up",
         )
     else:
-        extra = int(load / _FULL) + 1 - arrays.servers[worst]
+        extra = int(load / _FULL) + 1 - int(arrays.servers[worst])
         shortfall = f"{formatting.count(load, noun)}{' all the time' * bool(shares[worst] < 1.0005)}"
         shortfall += f", and it has {arrays.servers[worst]}"
         cure = f"Add a {noun}" if extra == 1 else f"Add {formatting.count(extra, noun)}"

@@ -175,3 +175,8 @@ def test_a_class_that_only_thinks():
 def test_a_model_with_no_steady_state_is_refused(problem, words):
     with pytest.raises(qnet.ModelError, match=words):
         qnet.solve(problem)
+
+
+def test_a_load_beyond_any_count_of_servers_is_an_overload():
+    with pytest.raises(qnet.ModelError, match="A is overloaded"):
+        qnet.solve(opened(1, 1e30))
