@@ -66,16 +66,20 @@ def _student(place: str, seed: int) -> list[tuple[float, bool]]:
 
 
 def _huge_model(place: str) -> bool:
-    """As the page would: ask, be told that it is a job, start the job and poll it. Every five seconds, anew."""
+    """As the page would: ask, be told that it is a job, start it and poll it.
+
+    Every five seconds an edit replaces it.
+    """
     stations = [{"name": f"station {at}", "service_time": 1 + at / 100, "servers": 1 + at % 50} for at in range(200)]
     scenario = {"model": {"classes": [{"name": "jobs", "population": 1}], "stations": stations}}
-    deadline, deferred = time.monotonic() + SECONDS, list[bool]()
+    deadline, deferred, handles = time.monotonic() + SECONDS, list[bool](), dict[str, str]()
     with closing(http.client.HTTPConnection(place, timeout=10)) as connection:
         while time.monotonic() < deadline:
             reply = json.loads(_post(connection, _slide(scenario, 1_000_000 - len(deferred)))[1])
             deferred.append(bool(reply["job"]))
             job = job_request({"id": len(deferred), "scenario": reply["scenario"]})
-            handles = json.loads(_post(connection, job, JOBS)[1])
+            replaced = urlencode({"oldJob": handles["job"]} if handles else {})
+            handles = json.loads(_post(connection, job, f"{JOBS}?{replaced}")[1])
             for _ in range(20):
                 time.sleep(0.25)
                 _post(connection, job, f"{JOBS}?" + urlencode({key: handles[key] for key in ("cacheKey", "job")}))

@@ -4,6 +4,7 @@ By default each is a process on this machine. With `QNET_REDIS_URL` they go to C
 """
 
 import os
+import signal
 import threading
 import time
 from collections.abc import Iterator
@@ -71,6 +72,9 @@ def turn() -> Iterator[None]:
     if hasattr(os, "nice"):
         os.nice(max(15 - os.nice(0), 0))
     if REDIS_URL:  # Celery keeps the turns and the time.
+        # Its own handler raises an exception, which a kernel turns into an ordinary failure. The cancelled process
+        # would then take the next job, and die in that.
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
         yield
         return
     with ExitStack() as held:
