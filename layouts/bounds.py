@@ -30,7 +30,8 @@ def envelopes(study: BoundsStudy, levels: range, populations: list[int]) -> bloc
 
 def windows(network: Network, found: dict[str, Window]) -> blocks.Children:
     premise = (
-        "The window is the population. Each delay below takes the place of the model's think time and delay stations."
+        "The window is the population, which a dot marks. Each delay below takes the place of the model's think time "
+        "and delay stations."
     )
     charts = [
         blocks.chart(

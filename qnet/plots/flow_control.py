@@ -20,9 +20,7 @@ def window_figure(network: Network, window: Window) -> style.Figure:
     ]
     for own in curve.throughput[curve.load == network.population]:
         side = curves.label_side(curve.throughput, network.population / curve.load[-1], own)
-        traces.append(
-            style.point(network.population, own, f"window {network.population:,}: {number(own, 3)}", position=side)
-        )
+        traces.append(style.point(network.population, own, number(own, 3), position=side))
     return style.figure(
         traces, style.axis(_BUFFERS), style.axis(curves.throughput_title(network)), **style.legend_below()
     )

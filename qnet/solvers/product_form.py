@@ -68,9 +68,8 @@ def lasting_orders(arrays: Arrays) -> list[str]:
         if visiting.sum() > 1 and arrays.populations[visiting & staying].sum() >= station.servers:
             notes.append(
                 f"Class “{network.class_names[(visiting & staying).argmax()]}” never leaves {station.name}, which "
-                "serves the "
-                "newest job first, so the result depends on the order in which the jobs start. Formulas give the mean "
-                "over those orders. Give the class a think time for a single steady state."
+                "serves the newest job first, so the result depends on the order in which the jobs start. Formulas "
+                "give the mean over those orders. Give the class a think time for a single steady state."
             )
     return notes
 

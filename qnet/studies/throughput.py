@@ -90,8 +90,8 @@ class ThroughputStudy:
             return None
         return (
             f"Service at {formatting.listing([arrays.label(station) for station in slowing.tolist()])} slows when "
-            "crowded, so "
-            f"throughput peaks near {formatting.count(curve.load[peak], job_noun(arrays.network))} and then falls."
+            f"crowded, so throughput peaks near {formatting.count(curve.load[peak], job_noun(arrays.network))} and "
+            "then falls."
         )
 
     def _closed_outlook(self) -> str:

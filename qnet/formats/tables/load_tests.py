@@ -1,6 +1,7 @@
 """Load-test results: users, with throughput or response time or both, and optionally stations' utilizations."""
 
 import re
+from collections import Counter
 from itertools import product
 
 from qnet.formats.tables.headings import STATISTIC, Heading, synonyms
@@ -37,8 +38,8 @@ def _tokens(text: str) -> list[str]:
 def _named_station(heading: Heading, stations: dict[str, str]) -> str | None:
     """The station that a heading names, whatever its punctuation and whatever else its words could mean."""
     tokens = _tokens(heading.text)
-    if len(tokens) == 1 and tokens[0] in _ROLES and not heading.percent:
-        return None
+    if not (heading.percent or _BUSY & set(tokens) or tokens[:1] == ["u"]):
+        return None if " ".join(tokens) in _ROLES else stations.get("".join(tokens))
     for start, end in product(range(3), range(len(tokens), max(len(tokens) - 4, 0), -1)):
         if _AROUND_A_NAME.issuperset(tokens[:start] + tokens[end:]) and (
             name := stations.get("".join(tokens[start:end]))
@@ -83,10 +84,9 @@ def read_load_test(content: bytes, time_unit: str, stations: list[str]) -> tuple
             f"The table has {len(table.rows):,} rows, and the limit is {limits.MEASUREMENTS:,}. Give one row for each "
             "test."
         )
-    spellings, columns = (
-        {"".join(_tokens(name)): name for name in stations if _tokens(name)},
-        dict[tuple[str, str], int](),
-    )
+    keys, columns = ["".join(_tokens(name)) for name in stations], dict[tuple[str, str], int]()
+    counts = Counter(keys)
+    spellings = {key: name for key, name in zip(keys, stations, strict=True) if key and counts[key] == 1}
     for index, heading in enumerate(table.headings):
         role, rest = _role(heading)
         if name := heading.text if heading.text in stations and not role else _named_station(heading, spellings):

@@ -18,16 +18,15 @@ from qnet.model.validation import build_network
 
 _ROLES = synonyms(
     name="station, stations, station name, name, resource, resource name, device, device name, node, node name, "
-    "tier, component, queue, queue name, centre, center, service centre, service center, machine, stage, server name, "
-    "service name, "
-    "label",
+    "tier, component, queue, queue name, centre, center, service centre, service center, machine, stage, server "
+    "name, service name, label",
     time="service time, service times, servicetime, service, time, s, st, svc time, processing time, duration, "
     "execution time",
     demand="demand, demands, service demand, service demands, servicedemand, d, demand time",
     rate="service rate, mu, μ",
     visits="visits, visit, visit count, visit ratio, visitratio, v, calls, accesses",
     servers="servers, server count, cores, cpus, processors, machines, replicas, instances, threads, workers, agents, "
-    "multiplicity, count, c, m, server, nodes, vcpus, pods",
+    "multiplicity, count, c, m, server, nodes",
     kind="kind, type, station type",
     discipline="discipline, scheduling",
     scv="scv",

@@ -235,8 +235,7 @@ class _Tally:
         if burying := burying_stations(arrays, self.ratios["busy"].mean()):
             notes.append(
                 f"With LCFS-PR and almost no idle time at {formatting.listing(burying)}, jobs can stay buried for a "
-                "whole "
-                "run, so each class's true values may lie outside the intervals."
+                "whole run, so each class's true values may lie outside the intervals."
             )
         times = arrays.service_times[arrays.own_demands > 0]
         if len(times) and self.last.clock["now"][0] > 1e13 * times.min():

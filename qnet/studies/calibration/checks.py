@@ -60,9 +60,8 @@ def _littles_law(frame: pd.DataFrame, arrays: Arrays) -> Iterator[Finding]:
     users, rate, time = frame.index.to_numpy(), frame["throughput"].to_numpy(), frame["response_time"].to_numpy()
     impossible, implied = rate * time > users * (1 + TOLERANCE), users / rate - time
     hint = (
-        "Check the units of both, since mixing seconds and milliseconds does this, and whether throughput counts more "
-        "than one "
-        "request a cycle."
+        "Check the units of both, since mixing seconds and milliseconds does this, and whether throughput counts "
+        "more than one request a cycle."
     )
     yield "Little's law", impossible, f"throughput × response time is more than the users, which is impossible. {hint}"
     think = arrays.think_times[arrays.closed]

@@ -68,8 +68,7 @@ def checked(network: Network, processors: int, stations: Iterable[str] | None) -
     if processors < len(names):
         raise ModelError(
             f"{formatting.count(processors, 'processor')} cannot serve {formatting.count(len(names), 'station')}, "
-            "since each "
-            f"needs one. Give at least {len(names):,}, or choose fewer stations."
+            f"since each needs one. Give at least {len(names):,}, or choose fewer stations."
         )
     return names, processors
 
