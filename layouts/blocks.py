@@ -39,7 +39,11 @@ def headlines(figures: Sequence[tuple[str, str, str]], name: str = "headlines") 
     """Tiles of a term, its value, and a few words more."""
     tiles = [
         html.Div(
-            [html.Span(term(label), className="caption"), html.Strong(value), html.Span(detail, className="detail")]
+            [
+                html.Span(term(label), className="caption"),
+                html.Strong(value, style={"--letters": str(len(value))}),
+                html.Span(detail, className="detail"),
+            ]
         )
         for label, value, detail in figures
     ]
