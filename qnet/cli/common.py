@@ -39,10 +39,15 @@ def print_json(data: Any) -> None:
     print(json.dumps(data, indent=2))
 
 
-def print_table(table: Table) -> None:
+def table_text(table: Table) -> str:
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    for first, *rest in table:
-        print("  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]).rstrip())
+    return "\n".join(
+        "  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]).rstrip() for first, *rest in table
+    )
+
+
+def print_table(table: Table) -> None:
+    print(table_text(table))
 
 
 def print_frame(frame: pd.DataFrame, as_json: bool) -> None:

@@ -7,11 +7,11 @@ from qnet.cli.common import (
     Commands,
     add_output,
     model_command,
+    print_fields,
     print_frame,
-    print_json,
-    print_notes,
     print_table,
     save_output,
+    table_text,
 )
 from qnet.formatting import change, number, rate
 from qnet.studies.workload.scaled import TABLE_POPULATIONS, inflection_table
@@ -41,33 +41,21 @@ def workload(network: qnet.Network, options: Namespace) -> None:
         raise qnet.ModelError("--limit takes a station and two numbers. Write inf for no upper limit.") from None
     best = qnet.best_workload(network, options.stations, limits)
     save_output(best.network, options.output)
-    if options.json:
-        print_json(
-            {key: getattr(best, key) for key in ("demands", "throughput", "current_throughput", "exact", "notes")}
-        )
-        return
-    print_table(
-        [["Station", f"Demand ({network.time_unit})"], *([name, number(each)] for name, each in best.demands.items())]
-    )
-    print(f"\nThroughput {rate(best.throughput, network.time_unit)} ({change(best.gain)})")
-    print_notes(best.notes)
+    table = [
+        ["Station", f"Demand ({network.time_unit})"],
+        *([name, number(each)] for name, each in best.demands.items()),
+    ]
+    total = f"Throughput {rate(best.throughput, network.time_unit)} ({change(best.gain)})"
+    print_fields(best, options.json, f"{table_text(table)}\n\n{total}")
 
 
 def processors(network: qnet.Network, options: Namespace) -> None:
     """Print the best fixed split of R processors, and what they give when pooled."""
     best, unit = qnet.best_processors(network, options.processors, options.stations), network.time_unit
     save_output(best.network, options.output)
-    if options.json:
-        print_json(
-            {
-                key: getattr(best, key)
-                for key in ("servers", "throughput", "pooled_throughput", "optimal", "exact", "notes")
-            }
-        )
-        return
-    print_table([["Station", "Processors"], *([name, str(count)] for name, count in best.servers.items())])
-    print(f"\nThroughput {rate(best.throughput, unit)}, or {rate(best.pooled_throughput, unit)} pooled")
-    print_notes(best.notes)
+    table = [["Station", "Processors"], *([name, str(count)] for name, count in best.servers.items())]
+    total = f"Throughput {rate(best.throughput, unit)}, or {rate(best.pooled_throughput, unit)} pooled"
+    print_fields(best, options.json, f"{table_text(table)}\n\n{total}")
 
 
 def sensitivity(network: qnet.Network, options: Namespace) -> None:

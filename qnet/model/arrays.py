@@ -108,6 +108,10 @@ class Arrays:
         np.add.at(demands, self.heads, own_demands)
         return demands
 
+    def capacity_shares(self, busy: FloatArray) -> FloatArray:
+        """How much of each station's capacity its work takes. A pool's share is in its first member's row."""
+        return self.merged(busy) / self.peak_speeds
+
     def among_members(self, table: FloatArray) -> FloatArray:
         """Divide each pool's row of times or jobs among its members, in proportion to their demands."""
         if not self.network.pools:

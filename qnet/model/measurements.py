@@ -10,7 +10,7 @@ from qnet.formatting import quoted
 from qnet.model import limits
 from qnet.model.errors import ModelError
 from qnet.model.fields import Name
-from qnet.model.quantities import SECONDS
+from qnet.model.quantities import unit_ratio
 
 Positive = Annotated[float, Field(ge=limits.SMALLEST_NUMBER, le=limits.LARGEST_NUMBER)]
 
@@ -35,8 +35,7 @@ class Measurements(BaseModel):
 
     def frame(self, time_unit: str | None = None) -> pd.DataFrame:
         """By users, in a unit of time, with a column `utilization:<station>` for each station."""
-        sizes = [SECONDS.get(unit.lower()) for unit in (self.time_unit, time_unit or self.time_unit)]
-        factor = float(sizes[0] / sizes[1]) if sizes[0] and sizes[1] else 1.0
+        factor = float(unit_ratio(self.time_unit, time_unit or self.time_unit))
         blank = [None] * len(self.users)
         columns = {
             "throughput": np.array(self.throughput or blank, float) / factor,

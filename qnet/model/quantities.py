@@ -50,6 +50,12 @@ def read_numbers(text: str) -> list[float]:
     return [read_number(part) for part in parts if part]
 
 
+def unit_ratio(source: str, target: str) -> Fraction:
+    """How many of `target` make one `source`. It is 1 if either is the user's own word."""
+    sizes = SECONDS.get(source.lower()), SECONDS.get(target.lower())
+    return sizes[0] / sizes[1] if sizes[0] and sizes[1] else Fraction(1)
+
+
 def _split_unit(text: str, unit_pattern: str) -> tuple[str, str | None]:
     match = re.fullmatch(rf"(.*[\d.]){unit_pattern}", text.strip()) if len(text) <= _LONGEST else None
     return (match[1], match[2]) if match else (text, None)
@@ -62,7 +68,7 @@ def _conversion(unit: str | None, time_unit: str) -> Fraction:
         raise FieldError(f"has the unknown unit {quoted(unit)}. Use one of {', '.join(TIME_UNITS)}")
     if time_unit.lower() not in SECONDS:
         raise FieldError(f"cannot be converted from {unit} to {quoted(time_unit)}. Leave the unit out")
-    return SECONDS[unit.lower()] / SECONDS[time_unit.lower()]
+    return unit_ratio(unit, time_unit)
 
 
 def _fraction(text: str, whole: bool = False) -> Fraction:

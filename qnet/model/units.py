@@ -6,17 +6,17 @@ from typing import Any
 from qnet.model.draft import Draft
 from qnet.model.fields import FieldError
 from qnet.model.network import Network
-from qnet.model.quantities import SECONDS, read_number
+from qnet.model.quantities import read_number, unit_ratio
 from qnet.model.validation import build_network
 
 
 def are_convertible(unit: str, other: str) -> bool:
-    return unit.lower() in SECONDS and other.lower() in SECONDS and SECONDS[unit.lower()] != SECONDS[other.lower()]
+    return unit_ratio(unit, other) != 1
 
 
 def converted(draft: Draft, source: str, target: str) -> Draft:
     """The draft in the unit `target`, with its plain times and rates taken to be in `source`."""
-    ratio, draft = SECONDS[source.lower()] / SECONDS[target.lower()], copy.deepcopy(draft)
+    ratio, draft = unit_ratio(source, target), copy.deepcopy(draft)
 
     def scaled(cell: Any, power: int) -> Any:
         if isinstance(cell, dict):

@@ -1,6 +1,6 @@
 """Random, levelling and shortest-queue routing compared (Towsley, 1975, figures 4.10, 4.11 and 4.13)."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -10,9 +10,7 @@ from qnet.model.arrays import Arrays
 from qnet.model.errors import ModelError
 from qnet.model.network import POLICIES
 from qnet.model.validation import build_network
-from qnet.studies.variants import Variants, populations_of, rescaled, solve_variants
-
-FACTORS = 2.0 ** np.arange(-3, 3.5, 0.5)
+from qnet.studies.variants import FACTORS, Variants, against_population, rescaled, solve_variants
 
 
 @dataclass(frozen=True)
@@ -48,11 +46,7 @@ class Balancing:
 
     @cached_property
     def by_population(self) -> Variants:
-        totals, path = populations_of(self._policies["random"])
-        return solve_variants(
-            totals,
-            {policy: [replace(each, populations=row) for row in path] for policy, each in self._policies.items()},
-        )
+        return against_population(self._policies)
 
     @cached_property
     def by_speed(self) -> Variants:

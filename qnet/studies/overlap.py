@@ -10,10 +10,9 @@ from qnet.model.arrays import Arrays
 from qnet.model.errors import ModelError
 from qnet.model.network import Overlap
 from qnet.studies.saturation import class_mix
-from qnet.studies.variants import Variants, populations_of, rescaled, solve_variants
+from qnet.studies.variants import FACTORS, Variants, against_population, rescaled, solve_variants
 
 NONE = "no overlap"
-BALANCES = 2.0 ** np.arange(-3, 3.5, 0.5)
 
 
 @dataclass(frozen=True)
@@ -60,16 +59,13 @@ class OverlapStudy:
 
     @cached_property
     def by_population(self) -> Variants:
-        totals, path = populations_of(self._kinds[NONE])
-        return solve_variants(
-            totals, {name: [replace(each, populations=row) for row in path] for name, each in self._kinds.items()}
-        )
+        return against_population(self._kinds)
 
     @cached_property
     def by_balance(self) -> Variants:
-        factors = BALANCES / self.balance
+        factors = FACTORS / self.balance
         return solve_variants(
-            BALANCES,
+            FACTORS,
             {name: [rescaled(each, [self._cpu], factor) for factor in factors] for name, each in self._kinds.items()},
         )
 

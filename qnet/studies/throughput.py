@@ -50,8 +50,7 @@ class ThroughputStudy:
     @property
     def busiest(self) -> int | None:
         """The station that works nearest to its capacity."""
-        arrays = self.solution.arrays
-        shares = arrays.merged(self.solution.busy) / arrays.peak_speeds
+        shares = self.solution.arrays.capacity_shares(self.solution.busy)
         tied = [station for station in self.saturation.stations if shares[station] >= shares.max() * (1 - 1e-9)]
         return tied[0] if tied else int(shares.argmax()) if shares.any() else None
 

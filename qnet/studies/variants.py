@@ -8,6 +8,7 @@ from qnet.model.arrays import Arrays, FloatArray, IntArray
 from qnet.solvers import choice, effort
 from qnet.studies.curves import chart_range, overall, population_path
 
+FACTORS = 2.0 ** np.arange(-3, 3.5, 0.5)  # from an eighth to eight times
 _POPULATIONS, _STEPS_EACH = 12, 2e8
 
 
@@ -40,12 +41,16 @@ def solve_variants(axis: FloatArray | IntArray, variants: dict[str, list[Arrays]
     return Variants(axis, throughputs, standings)
 
 
-def populations_of(arrays: Arrays) -> tuple[IntArray, IntArray]:
-    """A dozen total populations, the model's own among them, and the classes' jobs at each."""
+def against_population(variants: dict[str, Arrays]) -> Variants:
+    """At a dozen total populations, the model's own among them. The first variant sets their range."""
+    arrays = next(iter(variants.values()))
     totals = np.unique(
         np.append(np.linspace(1, chart_range(arrays), _POPULATIONS).round(), arrays.populations.sum())
     ).astype(np.int64)
-    return totals, population_path(arrays, totals)
+    path = population_path(arrays, totals)
+    return solve_variants(
+        totals, {name: [replace(each, populations=row) for row in path] for name, each in variants.items()}
+    )
 
 
 def rescaled(arrays: Arrays, stations: list[int], factor: float) -> Arrays:

@@ -74,7 +74,7 @@ def wanted_length(arrays: Arrays) -> float:
 
 def burying_stations(arrays: Arrays, busy: FloatArray) -> list[str]:
     """Saturated LCFS-PR stations that several classes share. The mix deep in the stack changes very rarely."""
-    saturated = (arrays.merged(busy) / arrays.peak_speeds)[arrays.heads] > 0.95
+    saturated = arrays.capacity_shares(busy)[arrays.heads] > 0.95
     shared = np.count_nonzero(arrays.own_demands, axis=1) > 1
     stations = zip(arrays.network.stations, saturated & shared, strict=True)
     return [station.name for station, full in stations if full and station.discipline == "lcfs-pr"]

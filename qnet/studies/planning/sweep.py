@@ -54,7 +54,7 @@ def results_of(solution: Solution) -> dict[str, float]:
 
 
 def bottleneck(solution: Solution) -> str | None:
-    shares = solution.arrays.merged(solution.busy) / solution.arrays.peak_speeds
+    shares = solution.arrays.capacity_shares(solution.busy)
     return solution.arrays.label(int(np.argmax(shares >= shares.max() * (1 - 1e-12)))) if shares.any() else None
 
 
